@@ -18,7 +18,7 @@ from egmbench.analysis.interval import (
     mean_intervals,
 )
 from egmbench.analysis.selection import chosen_on_others
-from egmbench.evaluation.metrics import bootstrap_lcl, burst_lcl, exact_lcl
+from egmbench.evaluation.beats.metrics import bootstrap_lcl, burst_lcl, exact_lcl
 
 REFERENCE = Path(__file__).parents[1] / "results/reference"
 FOLDERS = ("mitdb-m0plus", "mitdb-few-shot", "mitdb-normal-only", "svdb", "svdb-normal-only")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from egmbench.analysis.beats import rank_beats
+from egmbench.analysis.beat_ranking import rank_beats
 from egmbench.analysis.grouping import grouped
 from egmbench.evaluation.results import Examples, RecordResult, Run, ScoredBeats
 

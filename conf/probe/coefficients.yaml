@@ -1,1 +1,1 @@
-_target_: egmbench.evaluation.probes.Coefficients
+_target_: egmbench.evaluation.beats.probes.Coefficients

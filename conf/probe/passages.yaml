@@ -1,1 +1,1 @@
-_target_: egmbench.evaluation.probes.Passages
+_target_: egmbench.evaluation.beats.probes.Passages

@@ -1,3 +1,3 @@
-_target_: egmbench.evaluation.vote.Vote
+_target_: egmbench.evaluation.beats.vote.Vote
 needed: 6
 of: 7

@@ -3,7 +3,7 @@
 from .analysis.interval import mean_interval as mean_interval
 from .device.operations import Operations as Operations
 from .errors import EgmbenchError as EgmbenchError
-from .experiment.commands.beats import beats as beats
+from .experiment.commands.beat_files import beats as beats
 from .experiment.commands.compare import compare as compare
 from .experiment.commands.export import Export as Export
 from .experiment.commands.export import export as export

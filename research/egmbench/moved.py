@@ -22,6 +22,10 @@ MOVED = {
     "egmbench.evaluation.cues.AmplitudeOnly": "egmbench.methods.controls.AmplitudeOnly",
     "egmbench.evaluation.cues.BaselineOnly": "egmbench.methods.controls.BaselineOnly",
     "egmbench.evaluation.cues.Measures": "egmbench.methods.controls.Measures",
+    "egmbench.evaluation.vote.Vote": "egmbench.evaluation.beats.vote.Vote",
+    "egmbench.evaluation.sham.Sham": "egmbench.evaluation.beats.sham.Sham",
+    "egmbench.evaluation.probes.Coefficients": "egmbench.evaluation.beats.probes.Coefficients",
+    "egmbench.evaluation.probes.Passages": "egmbench.evaluation.beats.probes.Passages",
     "egmbench.methods.departure.Departure": "egmbench.methods.deviation.Deviation",
 }
 

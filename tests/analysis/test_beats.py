@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from egmbench.analysis import frames
-from egmbench.analysis.beats import roc_curves
+from egmbench.analysis.beat_ranking import roc_curves
 from egmbench.evaluation.results import ScoredBeats
 from support_reports import control, left_out, ranked, result, run
 

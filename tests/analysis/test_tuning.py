@@ -1,6 +1,6 @@
 import numpy as np
 
-from egmbench.analysis.tuning import Fold, Trial, Tuned
+from egmbench.analysis.tuning import FoldSearch, Trial, Tuned
 from support_reports import left_out, run
 
 
@@ -20,7 +20,7 @@ def test_with_nothing_to_find_the_interval_holds_chance():
         folds = []
         for out in np.split(np.arange(20), 5):
             tested = trial(scores[np.delete(scores, out, axis=1).mean(axis=1).argmax()], out)
-            folds.append(Fold([], tested, tested))
+            folds.append(FoldSearch([], tested, tested))
         low, high = Tuned(folds, folds[0], tested, None).interval
         held.append(low <= 0.5 <= high)
     assert np.mean(held) >= 0.95

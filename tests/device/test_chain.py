@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 import egmbench as eb
-from egmbench.evaluation.streaming import adc_counts
+from egmbench.evaluation.beats.streaming import adc_counts
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
 from egmbench.methods.c.chain import Chain
@@ -52,7 +52,7 @@ def setup():
 @pytest.fixture(scope="module")
 def troubled(setup):
     """Beats; then with spikes, with noise, absent, and a fifth of their size."""
-    recording = setup.dataset.load("v01")
+    recording = setup.dataset.labelled("v01")
     at_s = np.arange(40 * recording.rate_hz) / recording.rate_hz
     x = recording.signal_mv[: len(at_s)].copy()
     noise = np.random.default_rng(0).normal(0, 0.04 * np.ptp(x), len(x))

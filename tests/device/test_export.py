@@ -7,7 +7,7 @@ import pytest
 
 import egmbench as eb
 from egmbench.device import toolchain
-from egmbench.evaluation.baseline import Baseline
+from egmbench.evaluation.beats.baseline import Baseline
 from egmbench.experiment.config.build import build
 from egmbench.experiment.config.composer import Composer
 from egmbench.experiment.config.configuration import compose

@@ -12,6 +12,7 @@ from egmbench.evaluation.episodes.calls import calls_on
 from egmbench.evaluation.episodes.emulated import EmulatedDevice
 from egmbench.experiment.config.build import build_evaluation
 from egmbench.experiment.config.configuration import compose
+from egmbench.recordings.recording import SENSE, Lead
 from egmbench.therapy.defibrillator import Step
 from support_c import build_and_run
 
@@ -23,7 +24,7 @@ LEAN = ("detector=lean", "dataset.records=[e01,e03]", "protocol.sensitivity=null
 @cache
 def fitted(*overrides):
     setup = build_evaluation(compose([*LEAN, "core=cortex_m0plus", *overrides], None, "replay"))
-    return setup, fit_folds(setup, ["e01", "e03"])["e01"], setup.dataset.load("e01")
+    return setup, fit_folds(setup, ["e01", "e03"])["e01"], setup.dataset.labelled("e01")
 
 
 def compared(setup, fold, recording):
@@ -52,7 +53,9 @@ def test_gaps_and_a_lead_of_its_own_for_sensing_change_nothing_of_that():
     signal_mv = recording.signal_mv.copy()
     for start_s in (7.3, 200.1, 431.7):  # the first falls among the template beats
         signal_mv[round(start_s * recording.rate_hz) :][:700] = np.nan
-    troubled = replace(recording, signal_mv=signal_mv, sense_signal_mv=3 - 0.5 * signal_mv)
+    troubled = replace(
+        recording, signal_mv=signal_mv, other_leads={SENSE: Lead("tip", 3 - 0.5 * signal_mv)}
+    )
     steps, metrics = compared(setup, fold, troubled)
     assert Step.TREAT_VT in steps
     assert metrics["device_agreement"] == 1
@@ -90,7 +93,7 @@ def test_on_a_real_record_it_agrees_within_10_000_instructions_a_second(shared):
     data = ("dataset=vfdb", f"dataset.root={shared}/data/vfdb", "dataset.records=[420,422]")
     overrides = [*data, "method=implant", "detector=lean", "core=cortex_m0plus"]
     setup = build_evaluation(compose(overrides, None, "replay"))
-    record = setup.sense(setup.dataset.load("422"))
+    record = setup.sense(setup.dataset.labelled("422"))
     metrics = setup.evaluate(record, fit_folds(setup, ["420", "422"])["422"]).metrics
     assert metrics["therapies"] > 0
     assert metrics["device_agreement"] == 1

@@ -12,7 +12,7 @@ from egmbench.experiment.config.build import build_replay
 from egmbench.experiment.config.composer import Composer
 from egmbench.experiment.config.configuration import compose_one
 from egmbench.recordings.dataset import Dataset
-from egmbench.recordings.recording import Span
+from egmbench.recordings.recording import SENSE, Lead, Span
 from support_beats import smaller
 from support_replay import FIXED, PATIENTS, REST, WIDE_S, write_cohort
 
@@ -49,7 +49,7 @@ def first_replayed(setup, change=lambda recording: recording):
     dataset = InMemory(modality="ventricular", recordings=(change(first), *rest), **classes)
     setup = type(setup).of(replace(setup.shape, dataset=dataset), setup.therapy)
     fold = fit_folds(setup, dataset.available())[first.name]
-    return setup.evaluate(setup.sense(dataset.load(first.name)), fold).replay
+    return setup.evaluate(setup.sense(dataset.labelled(first.name)), fold).replay
 
 
 @pytest.mark.parametrize("method", ["cwa", "lwt_roc", "sparse_match"])
@@ -68,7 +68,7 @@ def test_no_label_of_the_patient_moves_a_therapy(method, data):
 def test_every_preset_is_replayed_and_the_future_moves_no_therapy(method, data):
     search = ["search=fixed"] * (method in ("packets_ffnn", "wavelet_svm"))
     setup = setup_of(*data, f"method={method}", *smaller(method), *search)
-    fold, whole = fit_folds(setup, "ad")["a"], setup.dataset.load("a")
+    fold, whole = fit_folds(setup, "ad")["a"], setup.dataset.labelled("a")
     before = setup.evaluate(setup.sense(whole), fold).replay
     assert np.isfinite(before.scores).sum() > 100 and before.steps.any()
     for end_s in (29, 57):
@@ -102,10 +102,10 @@ def test_a_missing_or_an_abnormal_template_is_counted(tmp_path):
 
 def test_beats_are_sensed_on_one_lead_and_their_shape_is_read_on_the_other(data):
     setup = setup_of(*data, *FIXED)
-    one = setup.dataset.load("a")
+    one = setup.dataset.labelled("a")
     gapped = one.signal_mv.copy()
     gapped[round(50 * one.rate_hz) :] = np.nan  # the SVT has no shape, so nothing withholds
-    two = replace(one, signal_mv=gapped, sense_signal_mv=one.signal_mv)
+    two = replace(one, signal_mv=gapped, other_leads={SENSE: Lead("tip", one.signal_mv)})
     alone, apart = (setup.evaluate(setup.sense(each)) for each in (one, two))
     np.testing.assert_array_equal(apart.replay.times_s, alone.replay.times_s)
     assert (alone.metrics["inappropriate"], apart.metrics["inappropriate"]) == (0, 1)

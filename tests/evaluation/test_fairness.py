@@ -22,13 +22,13 @@ def setup_of(*overrides):
 
 @pytest.fixture(scope="module")
 def recording():
-    return setup_of().dataset.load("v01")
+    return setup_of().dataset.labelled("v01")
 
 
 @pytest.fixture(scope="module")
 def easy_recording():
     """A patient on whom even a fixed threshold has something to lose."""
-    return setup_of().dataset.load("v03")
+    return setup_of().dataset.labelled("v03")
 
 
 @pytest.mark.parametrize("protocol", ["thirds", "few_shot"])

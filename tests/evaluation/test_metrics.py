@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from egmbench.evaluation.metrics import beat_metrics, bootstrap_lcl, burst_lcl, exact_lcl
+from egmbench.evaluation.beats.metrics import beat_metrics, bootstrap_lcl, burst_lcl, exact_lcl
+from egmbench.evaluation.beats.vote import Vote
 from egmbench.evaluation.results import RecordResult, Run
-from egmbench.evaluation.vote import Vote
 
 
 def test_beat_metrics_agree_with_scikit_learn():

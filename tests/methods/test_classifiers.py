@@ -108,7 +108,7 @@ def test_the_network_converges_for_every_separable_simulated_patient(dataset):
     )
     separable = 0
     for record in setup.dataset.record_names():
-        beats = setup.beats(setup.prepare(setup.sense(setup.dataset.load(record))))
+        beats = setup.beats(setup.prepare(setup.sense(setup.dataset.labelled(record))))
         method = setup.fitted(beats)
         features = method.features_.transform(beats.fit.windows)
         plane = make_pipeline(StandardScaler(), SVC(kernel="linear", C=1e3))

@@ -36,7 +36,7 @@ def written(tmp_path_factory):
 def first_result(table, folder, *overrides):
     table.to_csv(folder / "scores.csv", index=False)
     setup = setup_of("method=from_file", f"features.file={folder / 'scores.csv'}", *overrides)
-    return setup.evaluate(setup.sense(setup.dataset.load("v01")))
+    return setup.evaluate(setup.sense(setup.dataset.labelled("v01")))
 
 
 def test_the_files_hold_the_windows_that_a_classifier_gets(written):

@@ -78,7 +78,7 @@ def test_the_genetic_search_nears_a_fine_grid_on_real_records(shared):
     near = []
     for record in setup.dataset.record_names():
         try:
-            fit = setup.beats(setup.prepare(setup.sense(setup.dataset.load(record)))).fit
+            fit = setup.beats(setup.prepare(setup.sense(setup.dataset.labelled(record)))).fit
         except IneligibleRecord:
             continue
         objective = eb.WaveletPackets().objective(fit.windows, fit.abnormal)

@@ -80,7 +80,7 @@ def test_its_accuracy_on_mitdb(shared, protocol, least):
     accuracies = []
     for record in setup.dataset.record_names():
         try:
-            prepared = setup.prepare(setup.sense(setup.dataset.load(record)))
+            prepared = setup.prepare(setup.sense(setup.dataset.labelled(record)))
         except IneligibleRecord:
             continue
         accuracies.append(setup.evaluate(prepared.sensed).metrics["balanced_accuracy"])

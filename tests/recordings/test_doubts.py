@@ -85,7 +85,7 @@ def test_two_readers_marks_are_one_beat_and_their_conflict_is_left_out(study):
 )
 def test_too_few_beats_come_with_where_the_others_went(study, values, rows, cause):
     setup = study(values, rows, "dataset.unit=mV", "dataset.abnormal=[PVC]")
-    assert cause in refusal(setup.prepare, setup.sense(setup.dataset.load("P")))
+    assert cause in refusal(setup.prepare, setup.sense(setup.dataset.labelled("P")))
 
 
 def test_warnings_reach_inspect_and_compare_from_workers_and_the_cache(

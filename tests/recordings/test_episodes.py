@@ -29,7 +29,9 @@ def reference(beats="", step_s=0.5, dataset=WFDB, **labels):
     """One beat for each letter, from 1 s on. A dot leaves a beat out."""
     kept = [(1 + step_s * n, symbol) for n, symbol in enumerate(beats) if symbol != "."]
     times_s, symbols = np.array([t for t, _ in kept]), np.array([s for _, s in kept], dtype=str)
-    return Reference(Recording("r", "p", np.zeros(1000), 10, times_s, symbols, **labels), dataset)
+    return Reference(
+        dataset.resolved(Recording("r", "p", np.zeros(1000), 10, times_s, symbols, **labels))
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,7 +94,9 @@ def test_the_sustained_episodes_of_the_public_databases(shared, name, records, s
     count = 0
     for recording in map(dataset.load, dataset.record_names()):
         assert not recording.warnings
-        count += sum(each.duration_s >= 10 for each in Reference(recording, dataset).episodes)
+        count += sum(
+            each.duration_s >= 10 for each in Reference(dataset.resolved(recording)).episodes
+        )
     assert count == sustained
 
 
@@ -114,7 +118,7 @@ def cudb(tmp_path):
 def test_cudb_is_labelled_only_between_its_brackets(cudb):
     dataset = setup_for("dataset=cudb", f"dataset.root={cudb}").dataset
     recording = dataset.load("cu01")
-    found = Reference(recording, dataset)
+    found = Reference(dataset.resolved(recording))
     assert found.episodes == (Span(40, 60, "VF"), Span(480, 508.928, "VF"))
     assert [found.label_at(s) for s in (10, 25, 50, 70)] == [None, None, "VF", None]
     assert len(recording.stretches()) == 2
@@ -124,7 +128,7 @@ def test_cudb_is_labelled_only_between_its_brackets(cudb):
 @pytest.mark.parametrize("name", ["VF", "VFL", "VFIB"])
 def test_any_name_finds_the_brackets_and_no_unreadable_beat_is_scored(cudb, name):
     setup = setup_for("dataset=wfdb", f"dataset.root={cudb}", f"dataset.abnormal=[{name}]")
-    events = find_events(setup.dataset.load("cu01"), setup.dataset, setup.detector)
+    events = find_events(setup.dataset.labelled("cu01"), setup.detector)
     assert events.abnormal.sum() == pytest.approx(4 * (18 + 28), abs=6)
     assert not ((events.times_s > 20) & (events.times_s < 30)).any()
 
@@ -152,11 +156,11 @@ def test_beats_are_detected_on_the_sense_lead_in_whatever_unit(tmp_path):
     (tmp_path / "labels.csv").write_text("file,patient,label\na.edf,A,normal\nb.edf,B,VT")
     leads = ("dataset.lead=can", "dataset.sense_lead=tip")
     setup = setup_for("dataset=folder", f"dataset.root={tmp_path}", *leads)
-    recording = setup.dataset.load("A")
+    recording = setup.dataset.labelled("A")
     assert (recording.lead, recording.sense_lead) == ("Can", "Tip")
     assert recording.signal_mv == pytest.approx(far, abs=1e-3)
     assert recording.for_sensing().signal_mv == pytest.approx(near / 1000, abs=1e-3)
-    found_s = find_events(recording, setup.dataset, setup.detector).times_s
+    found_s = find_events(recording, setup.detector).times_s
     assert found_s == pytest.approx(beats_s, abs=0.02)
     assert "sense lead Tip has 10000 at 500 Hz" in refusal(setup.dataset.load, "B")
     assert replace(setup.dataset, sense_lead="Can").load("A").sense_signal_mv is None
@@ -180,7 +184,7 @@ def test_a_replay_loads_unlabelled_records_and_cohorts_of_one_class(cudb, caplog
         wfdb.load("cu01")
     for dataset in (wfdb.for_replay(), folder.for_replay()):
         dataset.prepare()
-        found = Reference(dataset.load("cu01"), dataset)
+        found = Reference(dataset.labelled("cu01"))
         assert (found.episodes, found.label_at(50)) == ((), None)
     (cudb / "labels.csv").write_text("file,patient,label\ncu01,A,SVT")
     folder.for_replay().prepare()

@@ -60,7 +60,7 @@ def test_overlapping_exports_are_named_by_file(tmp_path):
     (tmp_path / "labels.csv").write_text("file,patient,label\na,P,normal\nb,P,normal\nvt,P,VT")
     given = ["dataset.rate_hz=1000", "dataset.unit=mV", "protocol=by_class", "protocol.shots=30"]
     setup = setup_for("dataset=folder", f"dataset.root={tmp_path}", *given)
-    message = refusal(setup.prepare, setup.sense(setup.dataset.load("P")))
+    message = refusal(setup.prepare, setup.sense(setup.dataset.labelled("P")))
     assert "in a.npy at" in message
     assert "in b.npy at" in message
 

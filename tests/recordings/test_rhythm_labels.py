@@ -205,7 +205,7 @@ def test_unreadable_periods_are_those_of_the_lead_that_is_read(
 
 def test_flutter_waves_do_not_absorb_the_detected_beats(shared):
     setup = setup_for("dataset=mitdb", f"dataset.root={shared}/data/mitdb", "dataset.abnormal=VFL")
-    events = find_events(setup.dataset.load("207"), setup.dataset, setup.detector)
+    events = find_events(setup.dataset.labelled("207"), setup.detector)
     assert events.abnormal.sum() == pytest.approx(472, rel=0.1)  # as many as it has `!`
 
 

@@ -37,7 +37,7 @@ def test_overlapping_files_become_passages_with_a_gap_between(contest):
 
 def test_the_default_detector_finds_the_beats_and_svt_stands_by(contest):
     setup = setup_at(contest[0])
-    events = find_events(setup.dataset.load("S07"), setup.dataset, setup.detector)
+    events = find_events(setup.dataset.labelled("S07"), setup.detector)
     counts = np.unique(events.passages, return_counts=True)[1]
     assert counts == pytest.approx([21 * bpm / 60 for bpm in (70, 80, 170, 190)], abs=2)
     assert set(events.bystander_labels) == {"SVT"}

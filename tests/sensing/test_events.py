@@ -23,7 +23,7 @@ def events(detector, marks=(), spans=(), signal_mv=SIGNAL_MV, **changes):
     times_s, labels = np.array(list(marks), float), np.array(list(dict(marks).values()), str)
     recording = Recording("r", "r", signal_mv, RATE_HZ, times_s, labels, tuple(spans))
     dataset = replace(setup(detector).dataset, **changes)
-    return find_events(recording, dataset, setup(detector).detector)
+    return find_events(dataset.resolved(recording), setup(detector).detector)
 
 
 def as_marks(found):

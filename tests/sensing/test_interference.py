@@ -73,7 +73,7 @@ def test_a_rhythm_with_no_quiet_in_it_is_not_taken_for_noise(name):
 @BOTH
 def test_simulated_fibrillation_is_sensed(name):
     dataset, detector = simulated().dataset, simulated(name).detector
-    figures = [sense(dataset.load(r), dataset, detector).metrics for r in ("v01", "v02", "v03")]
+    figures = [sense(dataset.labelled(r), detector).metrics for r in ("v01", "v02", "v03")]
     assert min(pooled_detection(figures).values()) >= 0.9
 
 

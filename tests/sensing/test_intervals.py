@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from egmbench.recordings.recording import Recording
-from egmbench.sensing.beats import intervals_before
+from egmbench.sensing.sensed_beats import intervals_before
 
 
 def test_intervals_look_back_only_and_stop_at_a_gap():

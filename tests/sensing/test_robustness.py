@@ -123,7 +123,7 @@ def test_jitter_has_the_asked_spread():
 @pytest.fixture(scope="module")
 def clean():
     setup = build_setup(compose(["dataset.patients=1", "dataset.repeats=3"]))
-    prepared = setup.prepare(setup.sense(setup.dataset.load("v01")))
+    prepared = setup.prepare(setup.sense(setup.dataset.labelled("v01")))
     return setup, prepared, setup.beats(prepared)
 
 

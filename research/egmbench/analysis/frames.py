@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from egmbench.analysis.beats import label_shares
+from egmbench.analysis.beat_ranking import label_shares
 from egmbench.analysis.cohorts import Pool
 from egmbench.analysis.grouping import METHOD
 from egmbench.analysis.ranking import Ranking

@@ -14,8 +14,8 @@ from egmbench.analysis.grouping import CONTROL, METHOD, Group, by_patient
 from egmbench.analysis.interval import interval_of
 from egmbench.analysis.pairs import tested_pairs
 from egmbench.arrays import Floats
+from egmbench.evaluation.beats.sham import sham_is_due
 from egmbench.evaluation.results import SHAM, RecordResult, Run
-from egmbench.evaluation.sham import sham_is_due
 from egmbench.evaluation.tasks import Metric
 
 MOST_FULLY_PAIRED = 30  # configurations; those below are paired with the leader only

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from egmbench.analysis.beats import on_common_beats
+from egmbench.analysis.beat_ranking import on_common_beats
 from egmbench.analysis.conditions import NOISE_KEYS, sameness, value_order
 from egmbench.analysis.grouping import Group, by_patient, short_name
 from egmbench.analysis.interval import interval_of

@@ -20,7 +20,7 @@ ABNORMAL_TEMPLATE = 0.25  # of its beats; fewer barely move their mean
 
 
 @dataclass(frozen=True, eq=False)
-class Replays:
+class DeviceComparison:
     """A `device` is a configuration with one seed, or a control. Counts never add up over seeds."""
 
     group: Group

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from egmbench.analysis.therapies import Replays
+from egmbench.analysis.therapies import DeviceComparison
 from egmbench.evaluation.tasks import REPLAY_COUNTS
 from egmbench.therapy.defibrillator import Step
 
@@ -45,7 +45,7 @@ _WHOLE = (
 )
 
 
-def frames(comparisons: Sequence[Replays]) -> dict[str, pd.DataFrame]:
+def frames(comparisons: Sequence[DeviceComparison]) -> dict[str, pd.DataFrame]:
     """The CSV files, by the names in COLUMNS."""
     tables = [_frames(each) for each in comparisons]
     joined = {}
@@ -59,7 +59,7 @@ def frames(comparisons: Sequence[Replays]) -> dict[str, pd.DataFrame]:
     return joined
 
 
-def beat_frame(comparisons: Sequence[Replays]) -> pd.DataFrame:
+def beat_frame(comparisons: Sequence[DeviceComparison]) -> pd.DataFrame:
     steps = np.array([step.name.lower() for step in Step], dtype=object)
     whose = ("method", "configuration", "seed", "record")
     tables = [
@@ -81,7 +81,7 @@ def beat_frame(comparisons: Sequence[Replays]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def _frames(replays: Replays) -> dict[str, pd.DataFrame]:
+def _frames(replays: DeviceComparison) -> dict[str, pd.DataFrame]:
     group, results = replays.group, replays.replayed["result"]
     tables = {
         "summary": replays.summary,

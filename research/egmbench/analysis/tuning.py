@@ -57,7 +57,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Fold:
+class FoldSearch:
     """One search. `tested` is its choice on the patients left out; None for the search on all."""
 
     trials: Sequence[Trial]
@@ -69,8 +69,8 @@ class Fold:
 class Tuned:
     """`final` is the search on all patients, whose choice is the one to use."""
 
-    folds: Sequence[Fold]
-    final: Fold
+    folds: Sequence[FoldSearch]
+    final: FoldSearch
     untuned: Trial
     max_ops: float | None
 

@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     )
     options = parse_with_overrides(command_parser("beats", description, _EXAMPLES), arguments)
 
-    from egmbench.experiment.commands.beats import beats
+    from egmbench.experiment.commands.beat_files import beats
 
     done = beats(*options.overrides, config_dir=options.config_dir)
     split, frontend = done.split, done.frontend

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 from egmbench.errors import IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients
-from egmbench.evaluation.beats import Cutter
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.folds import FittedFold, Fold, assign_folds, fit_fold
 from egmbench.evaluation.results import Record, RecordResult
-from egmbench.evaluation.setup import Setup
+from egmbench.evaluation.split_record import Cutter
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
@@ -19,7 +19,7 @@ from egmbench.recordings.recording import Recording
 
 
 class Evaluation(Protocol):
-    """A configuration of either task: `Setup` for beats, or `ReplaySetup` for episodes.
+    """A configuration of either task: `BeatsSetup` for beats, or `EpisodesSetup` for episodes.
 
     The task decides who can take part, how a record is split, and what is measured.
     """
@@ -31,7 +31,7 @@ class Evaluation(Protocol):
     def seed(self) -> int: ...
 
     @property
-    def across_patients(self) -> Setup | None:
+    def across_patients(self) -> BeatsSetup | None:
         """What is fitted on other patients, if anything."""
 
     def sense(self, recording: Recording, cut: Cutter | None = None) -> Record:
@@ -57,7 +57,7 @@ def evaluate_cohort(setup: Evaluation) -> list[RecordResult]:
     results = []
     for name in names:
         try:
-            record = setup.sense(setup.dataset.load(name))
+            record = setup.sense(setup.dataset.labelled(name))
             results.append(setup.evaluate(record, fitted.get(name)))
         except IneligibleRecord as error:
             skipped = RecordResult(record=name, patient=name, status="skipped", reason=str(error))
@@ -71,7 +71,7 @@ def fit_folds(setup: Evaluation, names: Collection[str]) -> dict[str, FittedFold
     training: dict[str, TrainingRecord] = {}
     for name in names:
         try:
-            record = setup.sense(setup.dataset.load(name))
+            record = setup.sense(setup.dataset.labelled(name))
         except IneligibleRecord:
             continue
         patients[name] = record.recording.patient

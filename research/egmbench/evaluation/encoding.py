@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from egmbench.errors import TrackingError
-from egmbench.evaluation.results import Examples, RecordResult, Replayed, Run, ScoredBeats
+from egmbench.evaluation.results import DeviceLog, Examples, RecordResult, Run, ScoredBeats
 from egmbench.hashing import digest
 
 FORMAT_VERSION = 3
 _STORED_AS = {"metrics": "figures"}  # users read the stored files themselves
-_PARTS = {"scored": ScoredBeats, "others": ScoredBeats, "examples": Examples, "replay": Replayed}
+_PARTS = {"scored": ScoredBeats, "others": ScoredBeats, "examples": Examples, "replay": DeviceLog}
 
 
 def encode(value: Run | RecordResult) -> bytes:

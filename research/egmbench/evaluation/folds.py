@@ -10,7 +10,7 @@ import numpy as np
 from egmbench.arrays import Bools, Floats, Ints, spread_by_class
 from egmbench.errors import IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients
-from egmbench.evaluation.beats import Beats
+from egmbench.evaluation.split_record import Beats
 from egmbench.hashing import derive_seed, digest
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord, pooled

@@ -67,7 +67,7 @@ class Examples:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Replayed:
+class DeviceLog:
     """What a defibrillator did on one record. The arrays have an element for each sensed beat.
 
     `steps` are those of `therapy.defibrillator.Step`. A beat's interval is 0 after a gap, and its
@@ -107,9 +107,9 @@ class RecordResult:
     scored: ScoredBeats | None = None
     examples: Examples | None = None
     warnings: Sequence[str] = ()
-    by_label: list[dict[str, Any]] = field(default_factory=list)  # see evaluation/by_label.py
+    by_label: list[dict[str, Any]] = field(default_factory=list)  # see evaluation/beats/by_label.py
     others: ScoredBeats | None = None
-    replay: Replayed | None = None
+    replay: DeviceLog | None = None
     lead: str = ""
     sense_lead: str = ""  # empty where it is `lead`
 

@@ -12,7 +12,7 @@ from egmbench.arrays import Bools, Floats, Ints, evenly_spread
 from egmbench.device.operations import Operations
 from egmbench.methods.c.code import FeatureCode
 from egmbench.methods.training import TrainingRecord, pooled
-from egmbench.sensing.beats import SensedBeats
+from egmbench.sensing.sensed_beats import SensedBeats
 from egmbench.settings import checked
 
 _EXAMPLES = 64

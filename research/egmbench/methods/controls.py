@@ -7,7 +7,7 @@ import numpy as np
 
 from egmbench.arrays import Floats
 from egmbench.methods.base import Features
-from egmbench.sensing.beats import SensedBeats
+from egmbench.sensing.sensed_beats import SensedBeats
 
 _SMALLEST_MV = 1e-6
 

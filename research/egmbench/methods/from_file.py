@@ -14,7 +14,7 @@ from egmbench.hashing import digest
 from egmbench.methods.base import Classifier, Features
 from egmbench.recordings.formats.labels import table_bytes
 from egmbench.recordings.formats.scores import Score, read_scores, record_key
-from egmbench.sensing.beats import SensedBeats
+from egmbench.sensing.sensed_beats import SensedBeats
 from egmbench.settings import first_few
 
 TOLERANCE_S = 0.05

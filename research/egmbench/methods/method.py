@@ -22,7 +22,7 @@ from egmbench.methods.deviation import Deviation
 from egmbench.methods.estimators import check_classifier, is_novelty_detector, scores_of, steps_of
 from egmbench.methods.from_file import AsGiven, ScoresFromFile
 from egmbench.methods.training import TrainingRecord, pooled
-from egmbench.sensing.beats import SensedBeats
+from egmbench.sensing.sensed_beats import SensedBeats
 
 if TYPE_CHECKING:
     from egmbench.methods.converted.conversion import Conversion

@@ -9,6 +9,7 @@ import numpy as np
 
 from egmbench.arrays import Bools, Texts
 from egmbench.errors import ConfigError, DataError
+from egmbench.recordings.labelling import Labelling
 from egmbench.recordings.recording import Recording
 from egmbench.settings import Finite, Names, first_few
 
@@ -87,6 +88,27 @@ class Dataset(ABC):
     @abstractmethod
     def load(self, record: str) -> Recording:
         """Raises IneligibleRecord for a record to leave out, and DataError for a damaged one."""
+
+    def labelled(self, record: str) -> Recording:
+        """The loaded record, which also says what its labels mean."""
+        return self.resolved(self.load(record))
+
+    def resolved(self, recording: Recording) -> Recording:
+        """The recording, with the meaning that this data set gives to each of its labels."""
+        spans = (*recording.spans, *recording.rhythms)
+        labels = np.union1d(recording.beat_labels, np.array([s.label for s in spans], dtype=str))
+        normal, abnormal = self.classes(labels)
+        labelling = Labelling(
+            normal=tuple(labels[normal].tolist()),
+            abnormal=tuple(labels[abnormal].tolist()),
+            other=tuple(labels[self.standing_by(labels)].tolist()),
+            treated=tuple(labels[self.treats(labels)].tolist()),
+            not_beats=tuple(labels[np.isin(labels, self.not_beats)].tolist()),
+            spans_are_labels=self.spans_are_labels,
+            only_episodes_labelled=self.only_episodes_labelled,
+            deflection_ms=self.deflection_ms,
+        )
+        return replace(recording, labelling=labelling)
 
     def prepare(self) -> None:  # noqa: B027
         """Fetch whatever `load` needs. Called once, before any worker starts."""

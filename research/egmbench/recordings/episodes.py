@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from egmbench.arrays import Floats, true_runs
-from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording, Span, span_labels
 
 MERGED_WITHIN_S = 1.0
@@ -25,9 +24,7 @@ class Reference:
     Parameters
     ----------
     recording
-        One record of `dataset`. It may have no label at all.
-    dataset
-        Says which labels should be treated, and which beats are abnormal.
+        It may have no label at all.
 
     Attributes
     ----------
@@ -41,30 +38,30 @@ class Reference:
     >>> from egmbench.recordings.folder import FolderDataset
     >>> dataset = FolderDataset(root=".", modality="ecg", normal=("SR",), abnormal=("VT",))
     >>> spans = Span(0, 20, "SR"), Span(20, 35, "VT")
-    >>> reference = Reference(Recording("r", "P", np.zeros(6000), 100, spans=spans), dataset)
+    >>> recording = dataset.resolved(Recording("r", "P", np.zeros(6000), 100, spans=spans))
+    >>> reference = Reference(recording)
     >>> reference.episodes
     (Span(start_s=20, end_s=35, label='VT'),)
     >>> reference.label_at(5), reference.label_at(50)
     ('SR', None)
     """
 
-    def __init__(self, recording: Recording, dataset: Dataset) -> None:
-        self._dataset = dataset
+    def __init__(self, recording: Recording) -> None:
+        self._labelling = labelling = recording.labelling
         self._rhythms = recording.rhythms or recording.spans
         self._unreadable = recording.unreadable
-        is_beat = ~np.isin(recording.beat_labels, dataset.not_beats)
+        is_beat = ~np.isin(recording.beat_labels, labelling.not_beats)
         self._beats_s = recording.beat_times_s[is_beat]
         self._beat_labels = recording.beat_labels[is_beat]
         self._file_starts_s = [each.first_sample / recording.rate_hz for each in recording.sources]
 
-        treated = dataset.treats(np.array([each.label for each in self._rhythms], dtype=str))
+        treated = labelling.treats(np.array([each.label for each in self._rhythms], dtype=str))
         rhythms = [
             each for each, is_treated in zip(self._rhythms, treated, strict=True) if is_treated
         ]
-        spans = recording.spans if dataset.spans_are_labels else ()
         self.episodes = tuple(
             episode
-            for episode in self._merged(rhythms, list(self._runs(spans)))
+            for episode in self._merged(rhythms, list(self._runs(recording.labelled_spans)))
             if not any(_covers(each, episode) for each in self._unreadable)
         )
 
@@ -78,14 +75,14 @@ class Reference:
             return None
         rhythm, episode = _span_at(self._rhythms, time_s), _span_at(self.episodes, time_s)
         if episode:
-            is_named = rhythm and self._dataset.treats(np.array([rhythm.label]))[0]
+            is_named = rhythm and self._labelling.treats(np.array([rhythm.label]))[0]
             return rhythm.label if rhythm and is_named else episode.label
-        if self._dataset.only_episodes_labelled:
+        if self._labelling.only_episodes_labelled:
             return None
         beats = self._recent_beats(time_s)
         if rhythm is None or beats is None:
             return rhythm.label if rhythm else beats
-        normal_rhythm, normal_beats = self._dataset.classes(np.array([rhythm.label, beats]))[0]
+        normal_rhythm, normal_beats = self._labelling.classes(np.array([rhythm.label, beats]))[0]
         return beats if normal_rhythm and not normal_beats else rhythm.label
 
     def _file_at(self, times_s: Floats | float) -> np.ndarray:
@@ -107,9 +104,9 @@ class Reference:
     def _runs(self, unannotated: Sequence[Span]) -> Iterator[Span]:
         """From the first beat of each run to its last."""
         times_s, labels = self._beats_s, self._beat_labels
-        normal, abnormal = self._dataset.classes(labels)
+        normal, abnormal = self._labelling.classes(labels)
         # A beat that only repeats the name of its rhythm is treated if that rhythm is.
-        counts = (abnormal | self._dataset.treats(labels)) & (
+        counts = (abnormal | self._labelling.treats(labels)) & (
             labels != span_labels(self._rhythms, times_s)
         )
         is_complete = (span_labels(unannotated, times_s) == "") & normal.any()

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from egmbench.arrays import Floats
 from egmbench.errors import ConfigError, DataError, IneligibleRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.formats.signal_file import (
@@ -17,6 +16,7 @@ from egmbench.recordings.formats.signal_file import (
 )
 from egmbench.recordings.leads import is_another_signal, suggested_modality
 from egmbench.recordings.quality import with_gaps
+from egmbench.recordings.recording import SENSE, SHAPE, Lead
 from egmbench.recordings.scale import doubt_of_size
 from egmbench.settings import Finite, Positive
 
@@ -25,13 +25,12 @@ from egmbench.settings import Finite, Positive
 class Leads:
     """What is read of one file, in mV. Flat and saturated periods have become gaps.
 
-    `sense_mv` is None, and `sense_name` empty, where beats are sensed on the shape lead.
+    `others` has the further leads by their role.
     """
 
     shape: Samples
     name: str
-    sense_mv: Floats | None
-    sense_name: str
+    others: dict[str, Lead]
     warnings: tuple[str, ...]
 
 
@@ -63,18 +62,27 @@ class FileDataset(Dataset):
     def given(self) -> Given:
         return Given(self.rate_hz, self.unit, gain=self.gain, zero=self.zero)
 
+    @property
+    def further_leads(self) -> dict[str, str]:
+        """The names of the leads beside `lead`, by role. Each is set as `dataset.<role>_lead`."""
+        named = {SENSE: self.sense_lead}
+        return {role: name for role, name in named.items() if name is not None}
+
     def read(self, file: SignalFile, lead: str | None) -> Leads:
-        """The lead on which shape is read and, if it is another, the sense lead."""
+        """The lead on which shape is read, and the further leads that are other channels."""
         index = file.index_of(lead)
-        indices = list(dict.fromkeys([index, self._sense_index(file, index)]))
+        further = {role: at for role, at in self._further_indices(file).items() if at != index}
+        roles, indices = [SHAPE, *further], [index, *further.values()]
         channels, names = file.read_mv(indices), [file.names[each] for each in indices]
-        shape, sense = channels[0], channels[-1]
-        if (sense.rate_hz, len(sense.values)) != (shape.rate_hz, len(shape.values)):
-            raise DataError(
-                f"In {file.path.name}, lead {names[0]} has {len(shape.values)} samples at "
-                f"{shape.rate_hz:g} Hz, and the sense lead {names[-1]} has {len(sense.values)} at "
-                f"{sense.rate_hz:g} Hz. Export both at one rate, or leave out dataset.sense_lead."
-            )
+        shape = channels[0]
+        for role, name, other in zip(roles, names, channels, strict=True):
+            if (other.rate_hz, len(other.values)) != (shape.rate_hz, len(shape.values)):
+                raise DataError(
+                    f"In {file.path.name}, lead {names[0]} has {len(shape.values)} samples at "
+                    f"{shape.rate_hz:g} Hz, and the {role} lead {name} has {len(other.values)} at "
+                    f"{other.rate_hz:g} Hz. Export both at one rate, or leave out "
+                    f"dataset.{role}_lead."
+                )
         doubts = [doubt_of_size(file, *each) for each in zip(indices, channels, strict=True)]
         doubts += [
             f"lead {name} of {file.path.name} is not named like a lead of the heart. "
@@ -84,21 +92,20 @@ class FileDataset(Dataset):
         for samples in channels:
             with_gaps(samples.values, samples.rate_hz)
         warnings = (*file.warnings, *filter(None, doubts))
-        if sense is shape:
-            return Leads(shape, names[0], None, "", warnings)
-        return Leads(shape, names[0], sense.values, names[-1], warnings)
+        others = zip(further, names[1:], channels[1:], strict=True)
+        leads = {role: Lead(name, samples.values) for role, name, samples in others}
+        return Leads(shape, names[0], leads, warnings)
 
-    def _sense_index(self, file: SignalFile, shape_index: int) -> int:
-        if self.sense_lead is None:
-            return shape_index
-        return file.index_of(self.sense_lead, "dataset.sense_lead")
+    def _further_indices(self, file: SignalFile) -> dict[str, int]:
+        named = self.further_leads.items()
+        return {role: file.index_of(name, f"dataset.{role}_lead") for role, name in named}
 
-    def check_sense_lead(self, files: Iterable[SignalFile]) -> None:
-        """Refuse a sense lead that no file has. A record that alone lacks it is skipped later."""
+    def check_further_leads(self, files: Iterable[SignalFile]) -> None:
+        """Refuse a lead that no file has. A record that alone lacks it is skipped later."""
         refusals = []
-        for file in files if self.sense_lead is not None else ():
+        for file in files if self.further_leads else ():
             try:
-                self._sense_index(file, 0)
+                self._further_indices(file)
             except IneligibleRecord as error:
                 refusals.append(str(error))
             else:

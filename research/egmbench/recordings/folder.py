@@ -146,7 +146,7 @@ class FolderDataset(FileDataset):
         for doubt in self._listed()[1]:
             logging.getLogger("egmbench").warning(f"Warning: {doubt}")
         self._check_classes(self.label_names())
-        self.check_sense_lead(file for file, _ in self._files())
+        self.check_further_leads(file for file, _ in self._files())
         for file, lead in self._files():
             with suppress(DataError):
                 if self.warn_of_doubts(file, lead):

@@ -11,7 +11,7 @@ from egmbench.recordings.file_dataset import Leads
 from egmbench.recordings.file_labels import file_labels
 from egmbench.recordings.formats.labels import Label
 from egmbench.recordings.formats.signal_file import Samples, check_size
-from egmbench.recordings.recording import Recording, Source, Span
+from egmbench.recordings.recording import Lead, Recording, Source, Span
 
 _SAME_RATE = 0.01  # a watch states the rate that it measured, which differs between its recordings
 
@@ -44,8 +44,7 @@ def joined(patient: str, files: list[LabelledFile]) -> Recording:
         sources.append(Source(file.name, offset, samples.start_s))
         offset += len(samples.values) + 1
     leads = [file.leads for file in files]
-    has_sense_lead = any(each.sense_name for each in leads)
-    sensed = [each.shape.values if each.sense_mv is None else each.sense_mv for each in leads]
+    roles = dict.fromkeys(role for each in leads for role in each.others)
     return Recording(
         name=patient,
         patient=patient,
@@ -58,9 +57,15 @@ def joined(patient: str, files: list[LabelledFile]) -> Recording:
         warnings=tuple(warnings),
         unreadable=tuple(sorted(unreadable, key=lambda span: span.start_s)),
         lead=", ".join(dict.fromkeys(each.name for each in leads)),
-        sense_lead=", ".join(dict.fromkeys(each.sense_name for each in leads if each.sense_name)),
-        sense_signal_mv=_with_gaps_between(sensed) if has_sense_lead else None,
+        other_leads={role: _joined_lead(role, leads) for role in roles},
     )
+
+
+def _joined_lead(role: str, leads: list[Leads]) -> Lead:
+    """A file lacks the role where that lead is its shape lead."""
+    own = [each.others.get(role, Lead("", each.shape.values)) for each in leads]
+    names = dict.fromkeys(each.name for each in own if each.name)
+    return Lead(", ".join(names), _with_gaps_between([each.signal_mv for each in own]))
 
 
 def _moved(spans: list[Span], start_s: float, scale: float) -> list[Span]:

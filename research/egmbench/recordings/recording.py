@@ -1,11 +1,23 @@
 """One patient's signal, with what is known about its beats and rhythms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from egmbench.arrays import Floats, Texts, true_runs
+from egmbench.recordings.labelling import Labelling
+
+# The roles of leads. Shape is read on the first. Beats are found on the second, if there is one.
+SHAPE, SENSE = "shape", "sense"
+
+
+@dataclass(frozen=True, eq=False)
+class Lead:
+    """One channel of a recording. Gaps are NaN."""
+
+    name: str
+    signal_mv: Floats
 
 
 @dataclass(frozen=True)
@@ -49,15 +61,17 @@ class Recording:
         The files that were joined, with one missing sample between two of them.
     warnings
         Doubts about what was read, which the user must see.
-    lead, sense_lead
-        The names of the channels that were read. `sense_lead` is empty if it is `lead`.
-    sense_signal_mv
-        The lead on which beats are detected, sample for sample beside `signal_mv` and with gaps
-        of its own. None if it is `signal_mv`.
+    lead
+        The name of the channel in `signal_mv`.
+    other_leads
+        Further leads by their role, sample for sample beside `signal_mv` and with gaps of their
+        own.
     rhythms
         Every rhythm span, where `spans` leaves out those whose beats are annotated one by one.
     unreadable
         The periods in which the annotator could not read the signal. Nothing in them is scored.
+    labelling
+        What these labels mean. `Dataset.labelled` fills it in.
 
     Examples
     --------
@@ -75,26 +89,42 @@ class Recording:
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
     lead: str = ""
-    sense_lead: str = ""
-    sense_signal_mv: Floats | None = None
+    other_leads: Mapping[str, Lead] = field(default_factory=dict)
     rhythms: tuple[Span, ...] = ()
     unreadable: tuple[Span, ...] = ()
+    labelling: Labelling = field(default_factory=Labelling)
 
     @property
     def duration_s(self) -> float:
         return len(self.signal_mv) / self.rate_hz
 
+    @property
+    def leads(self) -> dict[str, Lead]:
+        """Every lead, by its role."""
+        return {SHAPE: Lead(self.lead, self.signal_mv), **self.other_leads}
+
+    @property
+    def sense_lead(self) -> str:
+        """The name of the lead on which beats are detected; empty if that is `lead`."""
+        return self.other_leads[SENSE].name if SENSE in self.other_leads else ""
+
+    @property
+    def sense_signal_mv(self) -> Floats | None:
+        return self.other_leads[SENSE].signal_mv if SENSE in self.other_leads else None
+
+    @property
+    def labelled_spans(self) -> tuple[Span, ...]:
+        """The spans whose beats are not annotated one by one, and so take the span's label."""
+        return self.spans if self.labelling.spans_are_labels else ()
+
+    def on(self, role: str) -> "Recording":
+        """The recording with the lead of this role as its only signal."""
+        lead = self.leads[role]
+        return replace(self, signal_mv=lead.signal_mv, lead=lead.name, other_leads={})
+
     def for_sensing(self) -> "Recording":
         """The recording as a beat detector gets it, with the sense lead as its signal."""
-        if self.sense_signal_mv is None:
-            return self
-        return replace(
-            self,
-            signal_mv=self.sense_signal_mv,
-            lead=self.sense_lead,
-            sense_lead="",
-            sense_signal_mv=None,
-        )
+        return self.on(SENSE) if SENSE in self.other_leads else self
 
     def place(self, sample: int) -> str:
         """Where the user finds a sample, such as `vt.csv at 12.3 s`."""

@@ -54,7 +54,7 @@ class WfdbDataset(FileDataset):
             with suppress(DataError):  # it fails in its turn, and the other records go on
                 file = self._opened(record)
                 self.warn_of_doubts(file, self.lead or first_heart_lead(file))
-        self.check_sense_lead(self._files())
+        self.check_further_leads(self._files())
 
     def available(self) -> list[str]:
         if not self.folder.is_dir():
@@ -81,8 +81,7 @@ class WfdbDataset(FileDataset):
             rate_hz=leads.shape.rate_hz,
             warnings=leads.warnings,
             lead=leads.name,
-            sense_lead=leads.sense_name,
-            sense_signal_mv=leads.sense_mv,
+            other_leads=leads.others,
         )
         doubts = doubts_of_origin(self.url, recording) if self.root else ()
         recording = replace(recording, warnings=(*recording.warnings, *doubts))
@@ -96,7 +95,9 @@ class WfdbDataset(FileDataset):
             recording.duration_s,
             self.named_by_note,
             named=(*self.abnormal, *self.bystanders, *self.normal, *(self.treat or ())),
-            channels=[file.names.index(name) for name in (leads.name, leads.sense_name) if name],
+            channels=[
+                file.names.index(name) for name in (leads.name, recording.sense_lead) if name
+            ],
         )
         recording = replace(
             recording,

@@ -9,7 +9,6 @@ import numpy as np
 from egmbench.arrays import Bools, Floats, Ints, Texts
 from egmbench.errors import ConfigError
 from egmbench.recordings import quality
-from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording, Span, span_labels
 from egmbench.sensing import matching
 from egmbench.sensing.detectors import Detector
@@ -52,20 +51,18 @@ class Sensed:
 
 
 def find_events(
-    recording: Recording,
-    dataset: Dataset,
-    detector: Detector | None = None,
-    found_s: Floats | None = None,
+    recording: Recording, detector: Detector | None = None, found_s: Floats | None = None
 ) -> Events:
     """With `found_s`, the events are among those detections, and no annotated beat is added."""
-    return select_events(recording, dataset, sense(recording, dataset, detector, found_s))
+    return select_events(recording, sense(recording, detector, found_s))
 
 
-def select_events(recording: Recording, dataset: Dataset, sensed: Sensed) -> Events:
+def select_events(recording: Recording, sensed: Sensed) -> Events:
     """The beats that belong to a class, or are scored as other beats, and lie clear of the gaps."""
-    normal, abnormal = dataset.classes(sensed.labels)
+    labelling = recording.labelling
+    normal, abnormal = labelling.classes(sensed.labels)
     clear = clear_of_gaps(recording, sensed.times_s)
-    keep, standing_by = (normal | abnormal) & clear, dataset.standing_by(sensed.labels) & clear
+    keep, standing_by = (normal | abnormal) & clear, labelling.standing_by(sensed.labels) & clear
     metrics = {
         "gap_s": int(np.count_nonzero(np.isnan(recording.signal_mv))) / recording.rate_hz,
         "beats_near_gaps": int(np.count_nonzero((normal | abnormal) & ~keep)),
@@ -77,7 +74,7 @@ def select_events(recording: Recording, dataset: Dataset, sensed: Sensed) -> Eve
         sensed.labels[keep],
         metrics | sensed.metrics,
         heartbeats_s=np.union1d(
-            sensed.times_s[~np.isin(sensed.labels, dataset.not_beats)], sensed.unlabelled_s
+            sensed.times_s[~np.isin(sensed.labels, labelling.not_beats)], sensed.unlabelled_s
         ),
         passages=passage_numbers(recording, sensed.times_s[keep]),
         bystanders_s=sensed.times_s[standing_by],
@@ -85,17 +82,15 @@ def select_events(recording: Recording, dataset: Dataset, sensed: Sensed) -> Eve
     )
 
 
-def sense(
-    recording: Recording, dataset: Dataset, detector: Detector | None, found_s: Floats | None = None
-) -> Sensed:
+def sense(recording: Recording, detector: Detector | None, found_s: Floats | None = None) -> Sensed:
     """A detected beat takes the label of the annotation that it matches, or else its span's."""
     annotated_s, own_labels = recording.beat_times_s, recording.beat_labels
-    spans = recording.spans if dataset.spans_are_labels else ()
-    if dataset.deflection_ms is not None and len(annotated_s):
+    labelling, spans = recording.labelling, recording.labelled_spans
+    if labelling.deflection_ms is not None and len(annotated_s):
         if detector is None:
             raise ConfigError("dataset.deflection_ms needs a detector's band. Add detector=auto.")
-        annotated_s = matching.local_deflections(recording, detector, dataset.deflection_ms)
-    is_scored = dataset.takes_part(np.array([span.label for span in spans], dtype=str)).any()
+        annotated_s = matching.local_deflections(recording, detector, labelling.deflection_ms)
+    is_scored = labelling.takes_part(np.array([span.label for span in spans], dtype=str)).any()
     keeps_annotated = found_s is None and (detector is None or detector.keep_labelled_beats)
     if detector is None or (keeps_annotated and not is_scored):
         return Sensed(annotated_s, own_labels)
@@ -112,7 +107,7 @@ def sense(
         return Sensed(times_s[order], every_label, unlabelled_s=found_s[(partner < 0) & ~added])
     if not len(annotated_s):
         return Sensed(found_s, labels)
-    true_s = annotated_s[~np.isin(own_labels, dataset.not_beats)]
+    true_s = annotated_s[~np.isin(own_labels, labelling.not_beats)]
     return Sensed(
         found_s,
         np.where(partner < 0, labels, own_labels[partner]),

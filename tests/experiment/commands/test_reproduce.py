@@ -165,7 +165,7 @@ def test_a_folder_gets_a_protocol_that_fits_its_shams_and_a_column_of_its_own(ow
 def test_thrones_threshold_sees_no_abnormal_beat():
     for configuration in paper_requests(["paper=throne1989"], None)[0].request.configurations:
         setup = build_setup(configuration)
-        fit = setup.beats(setup.prepare(setup.sense(setup.dataset.load("a01")))).fit
+        fit = setup.beats(setup.prepare(setup.sense(setup.dataset.labelled("a01")))).fit
         assert fit.times_s[~fit.abnormal].max() < 10
         flipped = np.where(fit.abnormal[:, None], -fit.windows, fit.windows)
         thresholds = {

@@ -242,9 +242,9 @@ def test_mitdb_is_read_as_wfdb_reads_it_with_its_exclusions_and_its_shared_patie
 
 def test_vfdb_gives_rhythms_as_spans_and_leaves_noise_out(shared):
     setup = setup_for("dataset=vfdb", f"dataset.root={shared}/data/vfdb")
-    recording = setup.dataset.load("426")
+    recording = setup.dataset.labelled("426")
     assert {"N", "VT", "VF", "NOISE"} <= {span.label for span in recording.spans}
-    events = find_events(recording, setup.dataset, setup.detector)
+    events = find_events(recording, setup.detector)
     assert set(events.labels[~events.abnormal]) == {"N"}
     assert set(events.labels[events.abnormal]) == {"VT", "VF"}
 
@@ -280,7 +280,7 @@ def test_leipzig_s_two_tasks_find_the_local_deflection(tmp_path, modality, expec
         (tmp_path / "x001.atr").write_bytes(content.replace(b"42 X", b"43 Y"))
 
     setup = setup_for("dataset=leipzig", f"dataset.root={tmp_path}", f"dataset.modality={modality}")
-    events = find_events(setup.dataset.load("x001"), setup.dataset, setup.detector)
+    events = find_events(setup.dataset.labelled("x001"), setup.detector)
     assert events.labels.tolist() == list(expected.values())
     assert events.times_s == pytest.approx(list(expected), abs=0.008)
     assert events.abnormal.tolist() == [label not in "NR" for label in expected.values()]

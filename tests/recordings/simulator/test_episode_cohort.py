@@ -17,7 +17,7 @@ from support_recordings import setup_for
 def cohort(separation=1):
     chosen = ("dataset.patients=7", f"dataset.separation={separation}")
     setup = setup_for("dataset=synthetic_episodes", *chosen)
-    return setup, [setup.dataset.load(name) for name in setup.dataset.record_names()]
+    return setup, [setup.dataset.labelled(name) for name in setup.dataset.record_names()]
 
 
 def beats_in(recording, span):
@@ -27,7 +27,7 @@ def beats_in(recording, span):
 
 
 def test_the_cohort_has_every_rhythm_and_a_patient_without_vt():
-    setup, recordings = cohort()
+    _, recordings = cohort()
     rhythms = {span.label for each in recordings for span in each.spans}
     assert rhythms == {
         "sinus",
@@ -39,7 +39,7 @@ def test_the_cohort_has_every_rhythm_and_a_patient_without_vt():
         "vt",
         "vf",
     }
-    episodes = [Reference(each, setup.dataset).episodes for each in recordings]
+    episodes = [Reference(each).episodes for each in recordings]
     assert [len(each) for each in episodes] == [4, 3, 4, 0, 4, 3, 4]
     assert [each.duration_s >= 10 for each in episodes[1]] == [True, False, True]
 
@@ -58,7 +58,7 @@ def test_harmless_tachycardias_reach_the_rates_of_vt_and_only_sinus_gets_there_g
 def test_a_beat_comparison_can_use_every_patient_with_vt():
     setup, recordings = cohort()
     for recording in recordings[:3]:
-        events = find_events(recording, setup.dataset, setup.detector)
+        events = find_events(recording, setup.detector)
         assert events.abnormal[setup.protocol.split(events, recording.duration_s).test].sum() > 30
 
 

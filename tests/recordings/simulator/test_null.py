@@ -24,7 +24,7 @@ def configured(chamber, overrides):
 
 @cache
 def recordings(dataset):
-    return [dataset.load(name) for name in dataset.record_names()[:2]]
+    return [dataset.labelled(name) for name in dataset.record_names()[:2]]
 
 
 def score(configuration):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from egmbench import BinArea, CorrelationWaveform
-from egmbench.evaluation.probes import independence_lag
+from egmbench.evaluation.beats.probes import independence_lag
 from egmbench.evaluation.results import RecordResult, ScoredBeats
 from egmbench.reports.papers import morris, packets, throne_counts
 

@@ -8,10 +8,10 @@ import numpy as np
 from egmbench.arrays import Bools, Floats, Ints
 from egmbench.errors import EgmbenchError
 from egmbench.evaluation.across_patients import NormalOnly
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.beats.scoring import checked_scores
+from egmbench.evaluation.beats.setup import BeatsSetup
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.folds import FittedFold, NoTrainingPatients
-from egmbench.evaluation.scoring import checked_scores
-from egmbench.evaluation.setup import Setup
 from egmbench.methods.features.templates import TemplateMatch
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
@@ -41,7 +41,7 @@ class Calls:
         return cls(np.full(beats, np.nan), np.zeros(beats, bool), np.empty(0, np.int64))
 
 
-def calls_on(record: ReplayRecord, setup: Setup, fold: FittedFold | None) -> Calls:
+def calls_on(record: MonitoredRecord, setup: BeatsSetup, fold: FittedFold | None) -> Calls:
     assert isinstance(setup.protocol, NormalOnly)
     if fold is None and not _needs_no_training(setup.method):
         raise NoTrainingPatients(

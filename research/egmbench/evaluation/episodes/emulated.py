@@ -8,11 +8,11 @@ import numpy as np
 from egmbench.arrays import Floats, Ints
 from egmbench.device.cores import EmulatedCore
 from egmbench.evaluation.across_patients import NormalOnly
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.episodes.calls import Calls, personalised
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.episodes.unit import DeviceUnit
 from egmbench.evaluation.folds import FittedFold
-from egmbench.evaluation.setup import Setup
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c_program import NotExportable, shots_to_learn
@@ -31,14 +31,14 @@ _SELF_TEST_S = (60, 600)  # the least and the most
 class EmulatedDevice:
     """One record, and the C unit that would be implanted in its patient."""
 
-    record: ReplayRecord
+    record: MonitoredRecord
     unit: DeviceUnit
 
     @classmethod
     def of(
         cls,
-        record: ReplayRecord,
-        setup: Setup,
+        record: MonitoredRecord,
+        setup: BeatsSetup,
         therapy: Therapy,
         fold: FittedFold | None,
         calls: Calls,

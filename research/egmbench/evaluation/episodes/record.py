@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from egmbench.arrays import Bools, Floats
-from egmbench.evaluation.beats import Cutter, SensedRecord, windows_of
+from egmbench.evaluation.split_record import Cutter, SensedRecord, windows_of
 from egmbench.hashing import digest
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.episodes import Reference
 from egmbench.recordings.recording import Recording
-from egmbench.sensing.beats import SensedBeats, sensed_beats
 from egmbench.sensing.events import find_events
 from egmbench.sensing.frontend import Frontend
+from egmbench.sensing.sensed_beats import SensedBeats, sensed_beats
 from egmbench.therapy.defibrillator import Rhythm
 
 _LOOKS_AT_LABELS = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ReplayRecord:
+class MonitoredRecord:
     recording: Recording
     dataset: Dataset
     detector: Any
@@ -54,12 +54,12 @@ class ReplayRecord:
 
     @cached_property
     def reference(self) -> Reference:
-        return Reference(self.recording, self.dataset)
+        return Reference(self.recording)
 
     @cached_property
     def labelled(self) -> SensedRecord:
         """The detected beats with their labels, for the fit for other patients."""
-        events = find_events(self.recording, self.dataset, self.detector, self.rhythm.times_s)
+        events = find_events(self.recording, self.detector, self.rhythm.times_s)
         return SensedRecord(recording=self.recording, events=events, cut=self.cut)
 
     @cached_property

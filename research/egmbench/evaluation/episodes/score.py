@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.recordings.recording import Span, span_labels
 from egmbench.sensing import matching
 from egmbench.therapy.defibrillator import Detection, Rhythm, replay
@@ -21,7 +21,10 @@ _PAUSE, _SHARE_IN_PAUSES = 1.75, 0.25  # of the usual interval; of the episode's
 
 
 def episode_rows(
-    record: ReplayRecord, therapy: Therapy, own: Sequence[Detection], by_rate: Sequence[Detection]
+    record: MonitoredRecord,
+    therapy: Therapy,
+    own: Sequence[Detection],
+    by_rate: Sequence[Detection],
 ) -> list[Row]:
     """A row for each sustained episode. `by_rate` are the detections of rate alone."""
     rows = []
@@ -46,7 +49,7 @@ def episode_rows(
     return rows
 
 
-def therapy_rows(record: ReplayRecord, detections: Sequence[Detection]) -> list[Row]:
+def therapy_rows(record: MonitoredRecord, detections: Sequence[Detection]) -> list[Row]:
     rows = []
     for detection in detections:
         label, verdict = _verdict(record, detection.start_s)
@@ -66,7 +69,7 @@ def counts(episodes: Sequence[Row], therapies: Sequence[Row]) -> dict[str, int]:
     }
 
 
-def abnormal_among(record: ReplayRecord, times_s: Any) -> int:
+def abnormal_among(record: MonitoredRecord, times_s: Any) -> int:
     """How many of these sensed beats are labelled abnormal, or lie in a ventricular episode."""
     recording, dataset = record.recording, record.dataset
     labels = span_labels(recording.spans if dataset.spans_are_labels else (), times_s)
@@ -83,7 +86,7 @@ def _delay_s(episode: Span, detections: Sequence[Detection]) -> float | None:
     return None
 
 
-def _verdict(record: ReplayRecord, time_s: float) -> tuple[str, str]:
+def _verdict(record: MonitoredRecord, time_s: float) -> tuple[str, str]:
     """The label at a therapy, and whether the therapy was right."""
     reference = record.reference
     near = [e for e in reference.episodes if e.start_s - NEAR_S <= time_s <= e.end_s + NEAR_S]
@@ -94,7 +97,7 @@ def _verdict(record: ReplayRecord, time_s: float) -> tuple[str, str]:
     return ("", "unscored") if label is None else (label, "inappropriate")
 
 
-def _why_missed(record: ReplayRecord, therapy: Therapy, episode: Span) -> str:
+def _why_missed(record: MonitoredRecord, therapy: Therapy, episode: Span) -> str:
     """Why even rate alone does not treat an episode. Without annotated beats it is a best guess."""
     limits_s = [episode.start_s, episode.end_s]
     sensed_s, annotated_s = (

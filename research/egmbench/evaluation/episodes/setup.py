@@ -10,16 +10,16 @@ from egmbench.arrays import Ints
 from egmbench.device.cores import EmulatedCore
 from egmbench.errors import ConfigError
 from egmbench.evaluation.across_patients import NormalOnly
-from egmbench.evaluation.beats import Cutter
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.episodes import score
 from egmbench.evaluation.episodes.calls import Calls, calls_on
 from egmbench.evaluation.episodes.emulated import EmulatedDevice
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.episodes.strips import strips_of
 from egmbench.evaluation.episodes.tradeoff import tradeoff_rows
 from egmbench.evaluation.folds import FittedFold, patient_groups
-from egmbench.evaluation.results import RecordResult, Replayed, measured
-from egmbench.evaluation.setup import Setup
+from egmbench.evaluation.results import DeviceLog, RecordResult, measured
+from egmbench.evaluation.split_record import Cutter
 from egmbench.methods.c_program import NotExportable
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
@@ -34,17 +34,17 @@ _EMULATED_METRICS = ("instructions_per_second", "current_na", "device_agreement"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ReplaySetup:
+class EpisodesSetup:
     """Every patient takes part. `shape` has the method; a control has only a `discriminator`."""
 
     dataset: Dataset
     detector: Any
     therapy: Therapy
     discriminator: type[RateOnly] = Shape
-    shape: Setup | None = None
+    shape: BeatsSetup | None = None
 
     @classmethod
-    def of(cls, shape: Setup, therapy: Therapy) -> "ReplaySetup":
+    def of(cls, shape: BeatsSetup, therapy: Therapy) -> "EpisodesSetup":
         """The replay of a method. Raises ConfigError for what no implanted device could do."""
         _check_implantable(shape)
         shape = replace(shape, dataset=shape.dataset.for_replay())
@@ -55,15 +55,15 @@ class ReplaySetup:
         return self.shape.seed if self.shape else 0
 
     @property
-    def across_patients(self) -> Setup | None:
+    def across_patients(self) -> BeatsSetup | None:
         return self.shape
 
-    def sense(self, recording: Recording, cut: Cutter | None = None) -> ReplayRecord:
-        return ReplayRecord(
+    def sense(self, recording: Recording, cut: Cutter | None = None) -> MonitoredRecord:
+        return MonitoredRecord(
             recording=recording, dataset=self.dataset, detector=self.detector, cut=cut
         )
 
-    def training_record(self, record: ReplayRecord) -> TrainingRecord | None:
+    def training_record(self, record: MonitoredRecord) -> TrainingRecord | None:
         assert self.shape is not None
         return self.shape.training_record(record.labelled)
 
@@ -74,7 +74,7 @@ class ReplaySetup:
 
     def evaluate(
         self,
-        record: ReplayRecord,
+        record: MonitoredRecord,
         fold: FittedFold | None = None,
         keep: Callable[[Method], None] | None = None,
     ) -> RecordResult:
@@ -103,7 +103,7 @@ class ReplaySetup:
         tradeoff = []
         if fold is not None:
             tradeoff = tradeoff_rows(record, therapy, by_rate, calls.scores, fold.abnormal_scores)
-        replayed = Replayed(
+        replayed = DeviceLog(
             rate_hz=record.recording.rate_hz,
             times_s=rhythm.times_s,
             intervals_ms=np.rint(rhythm.intervals_us / 1000).astype(np.int32),
@@ -123,7 +123,7 @@ class ReplaySetup:
         learned = calls.method.learned() if calls.method else {}
         return result.having_learned(learned | (fold.fold.described() if fold else {}))
 
-    def _method_metrics(self, record: ReplayRecord, calls: Calls) -> dict[str, float]:
+    def _method_metrics(self, record: MonitoredRecord, calls: Calls) -> dict[str, float]:
         if self.shape is None:
             return {}
         metrics: dict[str, float] = {
@@ -137,7 +137,7 @@ class ReplaySetup:
         return metrics
 
     def _emulated(
-        self, record: ReplayRecord, fold: FittedFold | None, calls: Calls, steps: Ints
+        self, record: MonitoredRecord, fold: FittedFold | None, calls: Calls, steps: Ints
     ) -> dict[str, float]:
         """Empty without an emulated core, and for a method without C."""
         core = self.shape and self.shape.costing and self.shape.costing.core
@@ -159,7 +159,7 @@ def _check_detector(detector: Any) -> None:
     _check_causal(detector, "detector=adaptive")
 
 
-def _check_implantable(shape: Setup) -> None:
+def _check_implantable(shape: BeatsSetup) -> None:
     if not isinstance(shape.protocol, NormalOnly):
         raise ConfigError(
             "A defibrillator has no label of its patient, so its template is the first steady "

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal
 
 from egmbench.arrays import Floats
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.episodes.score import Row
 
 STRIP_S = 12.0
@@ -17,7 +17,9 @@ _HIGHEST_RATE_HZ = 500
 _LABEL_STEP_S = 0.25
 
 
-def strips_of(record: ReplayRecord, episodes: Sequence[Row], therapies: Sequence[Row]) -> list[Row]:
+def strips_of(
+    record: MonitoredRecord, episodes: Sequence[Row], therapies: Sequence[Row]
+) -> list[Row]:
     """Of the longest withheld episodes, and of the longest inappropriate detections.
 
     An episode's strip shows the moment at which rate alone would have treated it.
@@ -41,7 +43,7 @@ def strips_of(record: ReplayRecord, episodes: Sequence[Row], therapies: Sequence
     ]
 
 
-def _strip(record: ReplayRecord, time_s: float) -> Row:
+def _strip(record: MonitoredRecord, time_s: float) -> Row:
     recording = record.recording
     first = max(0, round((time_s + _AFTER_DECISION_S - STRIP_S) * recording.rate_hz))
     samples = slice(first, first + round(STRIP_S * recording.rate_hz))
@@ -61,7 +63,7 @@ def _thinned(signal_mv: Floats, step: int) -> Floats:
     return signal_mv if step == 1 else signal.resample_poly(signal_mv, 1, step, padtype="edge")
 
 
-def _labels(record: ReplayRecord, start_s: float) -> list[tuple[float, str]]:
+def _labels(record: MonitoredRecord, start_s: float) -> list[tuple[float, str]]:
     """Each label of the strip, with the time at which it begins."""
     times_s = (start_s + np.arange(0, STRIP_S, _LABEL_STEP_S)).tolist()
     runs = groupby(times_s, key=lambda time_s: record.reference.label_at(time_s) or "")

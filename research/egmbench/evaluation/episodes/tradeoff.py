@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from egmbench.arrays import Floats, true_runs
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.episodes.score import Row, counts, episode_rows, therapy_rows
 from egmbench.therapy.defibrillator import VF_INTERVALS, Detection, Rhythm, replay
 from egmbench.therapy.discriminators import Shape
@@ -16,7 +16,7 @@ SENSITIVITIES = (0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.98, 0.99, 1.0
 
 
 def tradeoff_rows(
-    record: ReplayRecord,
+    record: MonitoredRecord,
     therapy: Therapy,
     by_rate: Sequence[Detection],
     scores: Floats,

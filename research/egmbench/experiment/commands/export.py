@@ -9,13 +9,13 @@ from egmbench.device.cores import EmulatedCore
 from egmbench.device.toolchain import DeviceError
 from egmbench.errors import ConfigError, IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients, NormalOnly
+from egmbench.evaluation.beats.setup import BeatsSetup
+from egmbench.evaluation.beats.streaming import checked_chain
 from egmbench.evaluation.episodes.calls import calls_on
 from egmbench.evaluation.episodes.emulated import EmulatedDevice
-from egmbench.evaluation.episodes.setup import ReplaySetup
+from egmbench.evaluation.episodes.setup import EpisodesSetup
 from egmbench.evaluation.folds import FittedFold
 from egmbench.evaluation.results import measured
-from egmbench.evaluation.setup import Setup
-from egmbench.evaluation.streaming import checked_chain
 from egmbench.experiment.config.build import build_evaluation
 from egmbench.experiment.config.composer import primary_config
 from egmbench.experiment.config.configuration import Configuration, compose
@@ -30,8 +30,8 @@ from egmbench.methods.c_program import method_files, self_test_files, shots_to_l
 from egmbench.methods.method import Method
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
-from egmbench.sensing.beats import LONGEST_INTERVAL_MS
 from egmbench.sensing.lean import LeanFrontend
+from egmbench.sensing.sensed_beats import LONGEST_INTERVAL_MS
 from egmbench.settings import as_text, first_few
 
 
@@ -96,10 +96,10 @@ def export(*overrides: str, config_dir: str | Path | None = None, **settings: ob
     setup = build_evaluation(configuration)
     record = _chosen_record(setup.dataset, configuration.execution.record)
     try:
-        recording = setup.dataset.load(record)
-        if isinstance(setup, ReplaySetup):
+        recording = setup.dataset.labelled(record)
+        if isinstance(setup, EpisodesSetup):
             return _export_device(configuration, setup, recording)
-        assert isinstance(setup, Setup)
+        assert isinstance(setup, BeatsSetup)
         return _export_method(configuration, setup, recording)
     except IneligibleRecord as error:
         raise IneligibleRecord(
@@ -107,7 +107,7 @@ def export(*overrides: str, config_dir: str | Path | None = None, **settings: ob
         ) from error
 
 
-def _export_method(configuration: Configuration, setup: Setup, recording: Recording) -> Export:
+def _export_method(configuration: Configuration, setup: BeatsSetup, recording: Recording) -> Export:
     assert setup.costing is not None
     prepared = setup.prepare(setup.sense(recording))
     fold = _fold(configuration, setup, recording)
@@ -129,7 +129,7 @@ def _export_method(configuration: Configuration, setup: Setup, recording: Record
 
 
 def _export_device(
-    configuration: Configuration, setup: ReplaySetup, recording: Recording
+    configuration: Configuration, setup: EpisodesSetup, recording: Recording
 ) -> Export:
     shape, therapy, record = setup.shape, setup.therapy, setup.sense(recording)
     assert shape is not None and shape.costing is not None
@@ -161,7 +161,9 @@ def _export_device(
     return replace(done, figures=metrics)
 
 
-def _fold(configuration: Configuration, setup: Setup, recording: Recording) -> FittedFold | None:
+def _fold(
+    configuration: Configuration, setup: BeatsSetup, recording: Recording
+) -> FittedFold | None:
     if not isinstance(setup.protocol, AcrossPatients):
         return None
     (plan,) = plan_all([configuration], "export", sweeping=False)
@@ -170,7 +172,7 @@ def _fold(configuration: Configuration, setup: Setup, recording: Recording) -> F
 
 def _written(
     configuration: Configuration,
-    setup: Setup,
+    setup: BeatsSetup,
     recording: Recording,
     files: dict[str, str],
     notes: dict[str, str],
@@ -207,7 +209,7 @@ def _chosen_record(dataset: Dataset, record: str | None) -> str:
     return record
 
 
-def _notes(configuration: Configuration, setup: Setup, recording: Recording) -> dict[str, str]:
+def _notes(configuration: Configuration, setup: BeatsSetup, recording: Recording) -> dict[str, str]:
     frontend = setup.frontend
     changes = (f"{k}={as_text(v)}" for k, v in configuration.changes.items() if k[:4] != "core")
     high_hz = frontend.high_corner_hz(recording.rate_hz)
@@ -233,7 +235,7 @@ def _notes(configuration: Configuration, setup: Setup, recording: Recording) -> 
     }
 
 
-def _notes_on_use(setup: Setup, method: Method) -> dict[str, str]:
+def _notes_on_use(setup: BeatsSetup, method: Method) -> dict[str, str]:
     notes = {}
     if method.follows_beats:
         notes["interval"] = (

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from egmbench.errors import EgmbenchError, IneligibleRecord
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.protocols import ByClass, Protocol
-from egmbench.evaluation.setup import Setup
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.hashing import digest
@@ -44,12 +44,12 @@ def _eligible(protocol: Protocol, records: list[tuple[Events, float]]) -> int:
     return eligible
 
 
-def _events(setup: Setup) -> list[tuple[Events, float]]:
+def _events(setup: BeatsSetup) -> list[tuple[Events, float]]:
     setup.dataset.prepare()
     names, found = setup.dataset.record_names(), []
     for name in names[:: max(1, len(names) // _RECORDS_LOOKED_AT)]:
         with suppress(EgmbenchError):  # the run itself reports a record that cannot be read
-            recording = setup.dataset.load(name)
-            events = find_events(recording, setup.dataset, setup.detector)
+            recording = setup.dataset.labelled(name)
+            events = find_events(recording, setup.detector)
             found.append((events, recording.duration_s))
     return found

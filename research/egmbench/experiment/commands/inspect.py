@@ -11,7 +11,7 @@ import numpy as np
 
 from egmbench.arrays import Floats
 from egmbench.errors import ConfigError, DataError, IneligibleRecord, each_warning_once, one_line
-from egmbench.evaluation.beats import SensedRecord
+from egmbench.evaluation.split_record import SensedRecord
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
 from egmbench.experiment.config.overrides import quoted, with_keywords
@@ -276,18 +276,18 @@ class _Inspection:
         facts |= {"duration_s": None, "labels": {}, "normal": None, "abnormal": None, "figures": {}}
         facts |= {"lead": None, "sense_lead": None, "episodes": None}
         try:
-            recording = self._dataset.load(name)
+            recording = self._dataset.labelled(name)
             _warn(*(f"record {name}: {each}" for each in recording.warnings))
-            sensed = sense(recording, self._dataset, self._setup.detector)
-            events = select_events(recording, self._dataset, sensed)
-            spans = recording.spans if self._dataset.spans_are_labels else ()
+            sensed = sense(recording, self._setup.detector)
+            events = select_events(recording, sensed)
+            spans = recording.labelled_spans
             spanned = dict.fromkeys((span.label for span in spans), 0)
             facts |= {
                 "patient": recording.patient,
                 "duration_s": recording.duration_s,
                 "lead": recording.lead,
                 "sense_lead": recording.sense_lead or recording.lead,
-                "episodes": list(map(asdict, Reference(recording, self._dataset).episodes)),
+                "episodes": list(map(asdict, Reference(recording).episodes)),
                 "labels": spanned | dict(Counter(filter(None, sensed.labels.tolist()))),
                 "normal": int(np.count_nonzero(~events.abnormal)),
                 "abnormal": int(np.count_nonzero(events.abnormal)),

@@ -6,8 +6,8 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from egmbench.evaluation.beats import Beats, Part
-from egmbench.evaluation.setup import Setup
+from egmbench.evaluation.beats.setup import BeatsSetup
+from egmbench.evaluation.split_record import Beats, Part
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
 from egmbench.experiment.config.overrides import with_keywords
@@ -86,7 +86,7 @@ def load_beats(
     True
     """
     setup, name = _for_record(record, with_keywords(overrides, settings), config_dir)
-    beats = setup.beats(setup.prepare(setup.sense(setup.dataset.load(name))))
+    beats = setup.beats(setup.prepare(setup.sense(setup.dataset.labelled(name))))
     # So that `make_method` with the same overrides takes the windows as they are.
     parts = {name: part for name, part in vars(beats).items() if isinstance(part, Part)}
     rows = {name: replace(part, windows=setup.method.inputs(part)) for name, part in parts.items()}
@@ -123,10 +123,12 @@ def load_recording(
     'sinus'
     """
     setup, name = _for_record(record, with_keywords(overrides, settings), config_dir)
-    return setup.dataset.load(name)
+    return setup.dataset.labelled(name)
 
 
-def _for_record(record: str, overrides: Sequence[str], config_dir: Folder) -> tuple[Setup, str]:
+def _for_record(
+    record: str, overrides: Sequence[str], config_dir: Folder
+) -> tuple[BeatsSetup, str]:
     chosen = with_keywords(overrides, {"dataset.records": [str(record)]})
     setup = build_setup(compose(chosen, config_dir))
     setup.dataset.prepare()

@@ -8,9 +8,9 @@ from typing import Any
 
 from egmbench.analysis.grouping import CONTROL, METHOD, Group, grouped, lowest_seed
 from egmbench.errors import ConfigError, DataError, one_line
-from egmbench.evaluation.beats import SensedRecord
-from egmbench.evaluation.episodes.record import ReplayRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.results import Run
+from egmbench.evaluation.split_record import SensedRecord
 from egmbench.evaluation.tasks import BEATS, EPISODES
 from egmbench.experiment.commands.report import stored_runs
 from egmbench.experiment.config.build import build
@@ -149,17 +149,18 @@ def _sensed(
     detector = settings.get("detector") and _built(settings["detector"], Detector, "detector.")
     moved = {"root": dataset.root} if hasattr(dataset, "root") else {}
     dataset = _built(settings["dataset"] | moved, Dataset, "dataset.")
+    recording = dataset.resolved(recording)
     if group.task is EPISODES:
-        replayed = ReplayRecord(
+        replayed = MonitoredRecord(
             recording=recording, dataset=dataset.for_replay(), detector=detector
         )
         beats, now = (
-            sense(recording, dataset, detector, replayed.rhythm.times_s),
+            sense(recording, detector, replayed.rhythm.times_s),
             replayed.fingerprint,
         )
     else:
-        beats = sense(recording, dataset, detector or None)
-        events = select_events(recording, dataset, beats)
+        beats = sense(recording, detector or None)
+        events = select_events(recording, beats)
         now = SensedRecord(recording=recording, events=events).fingerprint
     return beats, now != group.fingerprints.get(record, now)
 

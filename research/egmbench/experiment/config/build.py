@@ -13,11 +13,11 @@ from hydra.utils import instantiate
 
 from egmbench.errors import ConfigError, EgmbenchError, one_line
 from egmbench.evaluation.across_patients import NormalOnly
-from egmbench.evaluation.baseline import Baseline
+from egmbench.evaluation.beats.baseline import Baseline
+from egmbench.evaluation.beats.cost import Costing
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.cohort import Evaluation
-from egmbench.evaluation.cost import Costing
-from egmbench.evaluation.episodes.setup import ReplaySetup
-from egmbench.evaluation.setup import Setup
+from egmbench.evaluation.episodes.setup import EpisodesSetup
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.experiment.config.sources import (
     import_afresh,
@@ -97,15 +97,15 @@ def build_evaluation(configuration: Configuration) -> Evaluation:
     return (build_replay if "therapy" in configuration.settings else build_setup)(configuration)
 
 
-def build_replay(configuration: Configuration) -> ReplaySetup:
+def build_replay(configuration: Configuration) -> EpisodesSetup:
     settings = configuration.settings
     therapy = build(settings["therapy"], "therapy.")
     if not isinstance(therapy, Therapy):
         raise ConfigError("The config has no therapy._target_. Choose one, as in therapy=two_zone.")
     if "discriminator" not in settings:
-        return ReplaySetup.of(build_setup(configuration), therapy)
+        return EpisodesSetup.of(build_setup(configuration), therapy)
     import_afresh(settings, configuration.config_dir)
-    return ReplaySetup(
+    return EpisodesSetup(
         dataset=build(settings["dataset"], "dataset.").for_replay(),
         detector=build(settings["detector"], "detector."),
         therapy=therapy,
@@ -113,7 +113,7 @@ def build_replay(configuration: Configuration) -> ReplaySetup:
     )
 
 
-def build_setup(configuration: Configuration) -> Setup:
+def build_setup(configuration: Configuration) -> BeatsSetup:
     """Raises ConfigError for an impossible configuration. No data is read."""
     settings = configuration.settings
     import_afresh(settings, configuration.config_dir)
@@ -135,7 +135,7 @@ def build_setup(configuration: Configuration) -> Setup:
     built["frontend"].check_reach(method.margin)
     if isinstance(built["protocol"], NormalOnly):
         built["protocol"].check(method)
-    return Setup(
+    return BeatsSetup(
         dataset=built["dataset"],
         detector=built["detector"] or None,
         protocol=built["protocol"],
@@ -146,7 +146,7 @@ def build_setup(configuration: Configuration) -> Setup:
         probe=built["probe"],
         sham=built["control"],
         costing=_costing(built) if costed else None,
-        **checked(Setup, {"seed": settings.get("seed")}),
+        **checked(BeatsSetup, {"seed": settings.get("seed")}),
     )
 
 

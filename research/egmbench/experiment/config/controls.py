@@ -15,7 +15,7 @@ _FEATURES = {
     "baseline_only": "egmbench.methods.controls.BaselineOnly",
 }
 _CLASSIFIER = {"_target_": "egmbench.methods.classifiers.threshold.Threshold", "resamples": 0}
-_VOTE = {"_target_": "egmbench.evaluation.vote.Vote"}
+_VOTE = {"_target_": "egmbench.evaluation.beats.vote.Vote"}
 
 
 def controls_of(configurations: Iterable[Configuration]) -> list[Configuration]:
@@ -40,7 +40,7 @@ def sham_of(configuration: Configuration) -> Configuration:
     return replace(
         configuration,
         choices=configuration.choices | {"control": SHAM},
-        settings=settings | {"control": {"_target_": "egmbench.evaluation.sham.Sham"}},
+        settings=settings | {"control": {"_target_": "egmbench.evaluation.beats.sham.Sham"}},
     )
 
 

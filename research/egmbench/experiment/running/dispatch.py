@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from egmbench.errors import each_warning_once
+from egmbench.evaluation.beats.sham import sham_is_due
 from egmbench.evaluation.results import Run
-from egmbench.evaluation.sham import sham_is_due
 from egmbench.experiment.config.controls import controls_of, sham_of
 from egmbench.experiment.config.request import Request
 from egmbench.experiment.running.cohort_checks import warn_of_records

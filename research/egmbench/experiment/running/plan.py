@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from egmbench.errors import EgmbenchError, one_line
+from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.cohort import Evaluation
 from egmbench.evaluation.results import RecordResult, Run
-from egmbench.evaluation.setup import Setup
 from egmbench.experiment.config.build import build, build_evaluation
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.experiment.config.sources import code_digest, names_other_code, versions
@@ -123,7 +123,7 @@ def _plan(
     # The data enters a result's key by its content, so the data set's own settings are left out.
     rest = {group: values for group, values in settings.items() if group != "dataset"}
     noise = build(settings["robustness"]).noise_fingerprint()
-    file = setup.method.scores_file if isinstance(setup, Setup) else None
+    file = setup.method.scores_file if isinstance(setup, BeatsSetup) else None
     return Plan(
         configuration=configuration,
         provenance={**provenance, "code_digest": code or "unknown"},

@@ -65,7 +65,7 @@ def on_record(
     """
     setups = [job.plan.setup() for job in jobs]
     try:
-        shared = SharedRecord(setups[0].dataset.load(record), jobs[0].plan.cache)
+        shared = SharedRecord(setups[0].dataset.labelled(record), jobs[0].plan.cache)
     except (Exception, SystemExit) as error:
         return iter([failure(error, jobs[0].plan, record)] * len(jobs))
 

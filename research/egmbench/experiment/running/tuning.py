@@ -18,7 +18,7 @@ from optuna.distributions import (
 )
 from rich.console import Console
 
-from egmbench.analysis.tuning import Fold, Records, Trial, Tuned
+from egmbench.analysis.tuning import FoldSearch, Records, Trial, Tuned
 from egmbench.errors import ConfigError, EgmbenchError
 from egmbench.evaluation.across_patients import AcrossPatients
 from egmbench.evaluation.folds import patient_groups
@@ -77,7 +77,7 @@ class Tuner:
             for best, run, records in zip(chosen[:-1], runs, left_out, strict=True)
         ]
         done = [
-            Fold([trial for _, trial in search.tried], best, result)
+            FoldSearch([trial for _, trial in search.tried], best, result)
             for search, best, result in zip(searches, chosen, [*tested, None], strict=True)
         ]
         baseline = Trial.of(untuned.label, untuned, cohort)

@@ -11,10 +11,10 @@ from egmbench.methods.c.code import render
 from egmbench.methods.c.detection import AdaptiveDetection, LeanDetection, ring_length
 from egmbench.methods.c.filters import BandPass, product
 from egmbench.sensing import alignment
-from egmbench.sensing.beats import LONGEST_INTERVAL_MS
 from egmbench.sensing.detectors import AdaptiveThreshold
 from egmbench.sensing.frontend import Frontend, Windows
 from egmbench.sensing.lean import LeanFrontend, LeanThreshold
+from egmbench.sensing.sensed_beats import LONGEST_INTERVAL_MS
 
 DETECTORS = (AdaptiveThreshold, LeanThreshold)
 

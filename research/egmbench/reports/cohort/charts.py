@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from egmbench.analysis.beats import rate_only_rows, roc_curves
+from egmbench.analysis.beat_ranking import rate_only_rows, roc_curves
 from egmbench.analysis.controls import RATE_ONLY
 from egmbench.analysis.grouping import CONTROL
 from egmbench.analysis.ranking import Ranking

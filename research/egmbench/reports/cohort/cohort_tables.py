@@ -9,12 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from egmbench.analysis.beats import rate_only_summary
+from egmbench.analysis.beat_ranking import rate_only_summary
 from egmbench.analysis.controls import RATE_ONLY
 from egmbench.analysis.grouping import CONTROL, METHOD
 from egmbench.analysis.ranking import Ranking
 from egmbench.analysis.sweeps import Sweep
-from egmbench.evaluation.by_label import BYSTANDERS
+from egmbench.evaluation.beats.by_label import BYSTANDERS
 from egmbench.evaluation.results import SHAM
 from egmbench.reports.cohort.words import (
     cautions,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from egmbench.analysis import frames
-from egmbench.analysis.beats import rank_beats
+from egmbench.analysis.beat_ranking import rank_beats
 from egmbench.analysis.cohorts import find_pools
 from egmbench.analysis.grouping import grouped
 from egmbench.analysis.sweeps import find_sweeps

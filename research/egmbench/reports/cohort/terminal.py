@@ -7,13 +7,13 @@ from pathlib import Path
 import pandas as pd
 from rich.console import Console
 
-from egmbench.analysis.beats import rate_only_summary
+from egmbench.analysis.beat_ranking import rate_only_summary
 from egmbench.analysis.cohorts import Pool
 from egmbench.analysis.grouping import CONTROL
 from egmbench.analysis.ranking import Ranking
 from egmbench.analysis.selection import selection
 from egmbench.analysis.sweeps import Sweep
-from egmbench.evaluation.by_label import BYSTANDERS
+from egmbench.evaluation.beats.by_label import BYSTANDERS
 from egmbench.evaluation.results import SHAM
 from egmbench.reports.cohort import across_cohorts
 from egmbench.reports.cohort.cohort_tables import intervals, rank_texts

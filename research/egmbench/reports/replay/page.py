@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from markupsafe import Markup
 
 from egmbench.analysis.grouping import CONTROL
-from egmbench.analysis.therapies import Replays
+from egmbench.analysis.therapies import DeviceComparison
 from egmbench.reports.kit import captions, methods_section, style
 from egmbench.reports.kit.drawing import Drawing
 from egmbench.reports.kit.pages import render
@@ -38,19 +38,21 @@ class Printout:
     command: str
 
 
-def report(comparisons: Sequence[Replays], figures: FigureCache, location: Sequence[str]) -> str:
+def report(
+    comparisons: Sequence[DeviceComparison], figures: FigureCache, location: Sequence[str]
+) -> str:
     detailed = comparisons[:MOST_DETAILED]
     sections = [_section(each, figures, location, len(detailed)) for each in detailed]
     more = len(comparisons) - len(detailed)
     return render("replay.html", sections=sections, more=more, inline=style.inline)
 
 
-def for_a_notebook(comparisons: Sequence[Replays]) -> str:
+def for_a_notebook(comparisons: Sequence[DeviceComparison]) -> str:
     sections = [(wording.findings(each), tables.counts_table(each)) for each in comparisons]
     return render("replay_notebook.html", sections=sections[:MOST_DETAILED])
 
 
-def methods_paragraph(replays: Replays, sources: Bibliography) -> str:
+def methods_paragraph(replays: DeviceComparison, sources: Bibliography) -> str:
     group, therapy = replays.group, replays.therapy
     protocol = group.method_runs[0].settings["protocol"]
     operating_point = ""
@@ -81,7 +83,7 @@ def methods_paragraph(replays: Replays, sources: Bibliography) -> str:
 
 
 def _section(
-    replays: Replays, figures: FigureCache, location: Sequence[str], sections: int
+    replays: DeviceComparison, figures: FigureCache, location: Sequence[str], sections: int
 ) -> dict[str, object]:
     group = replays.group
     chart: Drawing | None = None
@@ -110,7 +112,9 @@ def _section(
     }
 
 
-def _printouts(replays: Replays, kind: str, room: int, location: Sequence[str]) -> list[Printout]:
+def _printouts(
+    replays: DeviceComparison, kind: str, room: int, location: Sequence[str]
+) -> list[Printout]:
     """The longest first, and the methods' before the controls'. Each event is drawn once."""
     strips = replays.rows("strips")
     if not len(strips):

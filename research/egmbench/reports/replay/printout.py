@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from egmbench.arrays import true_runs
 from egmbench.evaluation.episodes.strips import STRIP_S
-from egmbench.evaluation.results import Replayed
+from egmbench.evaluation.results import DeviceLog
 from egmbench.reports.kit.sketch import Sketch, scaled
 from egmbench.reports.kit.style import GREY, INK, MUTED, PALETTE, RULE
 from egmbench.therapy.defibrillator import Step
@@ -22,8 +22,8 @@ _NORMAL, _ABNORMAL = PALETTE[0], PALETTE[5]
 _ZONES = {"VT": "#fdf0d5", "VF": "#f6d5d0"}
 
 
-def printout(strip: Any, replay: Replayed, therapy: Therapy) -> Markup:
-    """`strip` is a row of `Replays.rows("strips")`."""
+def printout(strip: Any, replay: DeviceLog, therapy: Therapy) -> Markup:
+    """`strip` is a row of `DeviceComparison.rows("strips")`."""
     bottom = _TOP + _LEAD_HEIGHT * len(strip.signals_mv)
     sketch = Sketch(_INTERVALS[1] + 6, bottom + 58)
     seen_s = (strip.start_s, strip.start_s + STRIP_S)
@@ -59,7 +59,7 @@ def _signal(sketch: Sketch, signal_mv: Any, rate_hz: float, top: float, name: st
 
 
 def _markers(
-    sketch: Sketch, replay: Replayed, therapy: Therapy, seen_s: tuple[float, float], top: float
+    sketch: Sketch, replay: DeviceLog, therapy: Therapy, seen_s: tuple[float, float], top: float
 ) -> None:
     sketch.text(0.0, top + 13, "zone")
     sketch.text(0.0, top + 26, "call")
@@ -82,7 +82,7 @@ def _markers(
 
 
 def _intervals(
-    sketch: Sketch, replay: Replayed, therapy: Therapy, time_s: float, bottom: float
+    sketch: Sketch, replay: DeviceLog, therapy: Therapy, time_s: float, bottom: float
 ) -> None:
     left, right = _INTERVALS
 

@@ -10,9 +10,9 @@ import pandas as pd
 from rich.console import Console
 
 from egmbench.analysis.grouping import grouped
-from egmbench.analysis.therapies import Replays
+from egmbench.analysis.therapies import DeviceComparison
 from egmbench.analysis.therapy_frames import beat_frame, frames
-from egmbench.evaluation.results import Replayed, Run
+from egmbench.evaluation.results import DeviceLog, Run
 from egmbench.evaluation.tasks import EPISODES
 from egmbench.files import file_name
 from egmbench.recordings.formats.wfdb_writing import annotation_file
@@ -65,7 +65,7 @@ class Replay:
     patients: pd.DataFrame
     skipped: pd.DataFrame
     files: tuple[Path, ...]
-    _comparisons: Sequence[Replays] = field(default=())
+    _comparisons: Sequence[DeviceComparison] = field(default=())
 
     @cached_property
     def beats(self) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def show(replay: Replay, console: Console) -> None:
 def publish(runs: Sequence[Run], output_dir: Path, location: Sequence[str] = ()) -> Replay:
     """`location` holds the overrides with which another command finds the same stored runs."""
     groups = grouped([run for run in runs if run.task is EPISODES])
-    comparisons = list(map(Replays, groups))
+    comparisons = list(map(DeviceComparison, groups))
     tables = frames(comparisons)
     contents: Files = {f"{_CSV_FILES.get(k, k)}.csv": csv_text(v) for k, v in tables.items()}
     contents |= _for_a_paper(comparisons)
@@ -107,7 +107,7 @@ def publish(runs: Sequence[Run], output_dir: Path, location: Sequence[str] = ())
     return Replay(**tables, files=files, _comparisons=comparisons)
 
 
-def _for_a_paper(comparisons: Sequence[Replays]) -> Files:
+def _for_a_paper(comparisons: Sequence[DeviceComparison]) -> Files:
     files: Files = {}
     sources = Bibliography()
     for replays in comparisons[: page.MOST_DETAILED]:
@@ -119,7 +119,7 @@ def _for_a_paper(comparisons: Sequence[Replays]) -> Files:
     return files | {"tables/replay-references.bib": sources.bibtex()}
 
 
-def _annotations(replays: Replays) -> Files:
+def _annotations(replays: DeviceComparison) -> Files:
     seeds = replays.replayed.groupby("configuration")["seed"].transform("nunique")
     files: Files = {}
     for row, several in zip(replays.replayed.itertuples(), seeds > 1, strict=True):
@@ -128,7 +128,7 @@ def _annotations(replays: Replays) -> Files:
     return files
 
 
-def _icd(replay: Replayed) -> bytes:
+def _icd(replay: DeviceLog) -> bytes:
     """`N` at each sensed beat, and `[` and `]` around each detection."""
     ends_s = [row[end] for row in replay.therapies for end in ("time_s", "end_s")]
     symbols = np.array(["N"] * len(replay.times_s) + ["[", "]"] * len(replay.therapies))
@@ -138,5 +138,5 @@ def _icd(replay: Replayed) -> bytes:
     return annotation_file(annotations, replay.rate_hz)
 
 
-def _suffix(replays: Replays) -> str:
+def _suffix(replays: DeviceComparison) -> str:
     return f"-{replays.group.number}" if replays.group.number > 1 else ""

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from egmbench.analysis.therapies import RATE_ONLY, Replays
+from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.reports.kit.tables import MISSING, Table
 from egmbench.reports.replay import wording
 
@@ -12,7 +12,7 @@ MOST_ROWS = 200  # of a list on the page; the CSV files have all
 _COSTS = {"ops_total": "Operations a beat", "instructions_per_second": "Instructions a second"}
 
 
-def counts_table(replays: Replays) -> Table:
+def counts_table(replays: DeviceComparison) -> Table:
     """Fewest withheld first, and then fewest inappropriate."""
     summary = replays.summary[replays.summary["records"] > 0]
     rows = [
@@ -34,7 +34,7 @@ def counts_table(replays: Replays) -> Table:
     return Table(caption, frame, [wording.TERMS, wording.CONTROLS], {"Delay (s)": ".1f"})
 
 
-def intervals_table(replays: Replays) -> Table:
+def intervals_table(replays: DeviceComparison) -> Table:
     summary = replays.summary[replays.summary["records"] > 0]
     rows = [
         {
@@ -61,14 +61,14 @@ def intervals_table(replays: Replays) -> Table:
     return Table(caption, pd.DataFrame(rows), notes, {"Longest added delay (s)": ".1f"})
 
 
-def causes_table(replays: Replays) -> Table:
+def causes_table(replays: DeviceComparison) -> Table:
     frame = replays.causes.rename_axis(index="Rhythm", columns=None).reset_index()
     caption = f"Needless therapies, by the label of their rhythm ({wording.stamp(replays)})."
     note = "Where a database labels only beats, the label is the commonest of the last eight."
     return Table(caption, frame, [note])
 
 
-def cost_table(replays: Replays) -> Table:
+def cost_table(replays: DeviceComparison) -> Table:
     costs = (
         replays.summary.reindex(columns=list(_COSTS)).dropna(how="all").dropna(axis=1, how="all")
     )
@@ -83,7 +83,7 @@ def cost_table(replays: Replays) -> Table:
     return Table(caption, frame, [note], dict.fromkeys(_COSTS.values(), ",.0f"))
 
 
-def mistakes_table(replays: Replays) -> Table:
+def mistakes_table(replays: DeviceComparison) -> Table:
     """Every withheld episode and needless therapy."""
     whose = ["device", "record", "label"]
     episodes = replays.rows("episodes").reindex(columns=[*whose, "start_s", "reason"])

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from rich.console import Console
 
-from egmbench.analysis.therapies import RATE_ONLY, Replays
+from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted
 from egmbench.reports.kit.tables import Table
@@ -16,7 +16,7 @@ from egmbench.reports.replay import tables, wording
 _MOST_COMPARISONS, _MOST_ROWS, _MOST_CAUSES = 8, 24, 5
 
 
-def show(console: Console, comparisons: Sequence[Replays], files: Sequence[Path]) -> None:
+def show(console: Console, comparisons: Sequence[DeviceComparison], files: Sequence[Path]) -> None:
     alone = len(comparisons) == 1
     for replays in comparisons[:_MOST_COMPARISONS]:
         console.print()
@@ -47,7 +47,7 @@ def _show(console: Console, table: Table) -> None:
         say(console, f"replay.csv has all {len(table.frame)} rows.", "dim")
 
 
-def _details(replays: Replays) -> list[str]:
+def _details(replays: DeviceComparison) -> list[str]:
     """The trade-off, the causes and the cost, each in a sentence. The page has them in full."""
     found, methods = [], replays.ranked_methods
     curve = replays.tradeoff[replays.tradeoff["device"].isin(methods.index[:1])]

@@ -1,7 +1,7 @@
 """Withheld against avoided therapies, as each method's threshold moves."""
 
 from egmbench.analysis.grouping import CONTROL
-from egmbench.analysis.therapies import Replays
+from egmbench.analysis.therapies import DeviceComparison
 from egmbench.reports.kit import style
 from egmbench.reports.kit.drawing import Drawing
 from egmbench.reports.kit.phrases import shortened
@@ -10,12 +10,12 @@ from egmbench.reports.replay import wording
 _MOST_METHODS = 10
 
 
-def is_worth_drawing(replays: Replays) -> bool:
+def is_worth_drawing(replays: DeviceComparison) -> bool:
     methods = replays.ranked_methods
     return bool(len(methods) and methods["rate_only_inappropriate"].any())
 
 
-def tradeoff_chart(replays: Replays) -> Drawing:
+def tradeoff_chart(replays: DeviceComparison) -> Drawing:
     from matplotlib.ticker import MaxNLocator
 
     methods = replays.ranked_methods[:_MOST_METHODS]

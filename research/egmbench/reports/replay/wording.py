@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from egmbench.analysis.statistics import ALPHA
-from egmbench.analysis.therapies import RATE_ONLY, Replays
+from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted, listed
 
@@ -29,7 +29,7 @@ def therapies(number: float, *kind: str) -> str:
     return " ".join([f"{number:,.0f}", *kind, "therapy" if number == 1 else "therapies"])
 
 
-def programming(replays: Replays) -> str:
+def programming(replays: DeviceComparison) -> str:
     """How the device was set, and whatever else sets this replay apart."""
     therapy, group = replays.therapy, replays.group
     stated = [*captions.settings_in(group.conditions), *group.shared]
@@ -44,11 +44,11 @@ def programming(replays: Replays) -> str:
     )
 
 
-def stamp(replays: Replays) -> str:
+def stamp(replays: DeviceComparison) -> str:
     return f"{captions.title(replays.group)}; {programming(replays)}"
 
 
-def findings(replays: Replays) -> list[str]:
+def findings(replays: DeviceComparison) -> list[str]:
     """What rate alone does, what the first method changes, and how much the counts support."""
     summary, methods = replays.summary, replays.ranked_methods
     found = []
@@ -63,7 +63,7 @@ def findings(replays: Replays) -> list[str]:
     return found
 
 
-def cautions(replays: Replays) -> list[str]:
+def cautions(replays: DeviceComparison) -> list[str]:
     summary = replays.summary
     found = [*_incomplete(replays), *_templates(summary), *_missed(replays)]
     if designed := captions.designed_on_this_data(replays.group.method_runs):
@@ -102,7 +102,7 @@ def _by_rate(row: Any) -> str:
     return f"{text}."
 
 
-def _first(replays: Replays, row: Any) -> str:
+def _first(replays: DeviceComparison, row: Any) -> str:
     methods, parts = replays.ranked_methods, []
     if needed := row["rate_only_treated"]:
         parts.append(f"withholds {_some(row['withheld'])} of the {needed:.0f} needed")
@@ -126,7 +126,7 @@ def _first(replays: Replays, row: Any) -> str:
     return text
 
 
-def _support(replays: Replays, row: Any) -> Iterator[str]:
+def _support(replays: DeviceComparison, row: Any) -> Iterator[str]:
     if needed := row["rate_only_treated"]:
         most = row["withheld_high"] / needed
         yield f"In other such patients, it might withhold up to {most:.0%} of needed therapies."
@@ -143,7 +143,7 @@ def _support(replays: Replays, row: Any) -> Iterator[str]:
             yield f"{row.name} makes fewer mistakes than each other method, by more than chance."
 
 
-def _incomplete(replays: Replays) -> Iterator[str]:
+def _incomplete(replays: DeviceComparison) -> Iterator[str]:
     left_out = replays.results[replays.results["status"] != "ok"]
     unranked = replays.summary.index[replays.summary["rank"].isna()]
     if len(unranked):
@@ -176,7 +176,7 @@ def _templates(summary: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _missed(replays: Replays) -> Iterator[str]:
+def _missed(replays: DeviceComparison) -> Iterator[str]:
     episodes = replays.rows("episodes").reindex(columns=["device", "reason"])
     reasons = episodes[(episodes["device"] == RATE_ONLY) & (episodes["reason"] != "")]["reason"]
     words = {"too slow": "too slow for the zone", "undersensed": "undersensed (beats were missed)"}
@@ -188,7 +188,7 @@ def _missed(replays: Replays) -> Iterator[str]:
         )
 
 
-def _controls(replays: Replays) -> Iterator[str]:
+def _controls(replays: DeviceComparison) -> Iterator[str]:
     summary, methods = replays.summary, replays.ranked_methods
     name = "onset_stability"
     as_good = summary["rank"].get(name, nan) <= methods["rank"].min()

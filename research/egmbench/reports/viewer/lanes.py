@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from egmbench.arrays import Bools, Floats
-from egmbench.evaluation.results import RecordResult, Replayed, Run, ScoredBeats
+from egmbench.evaluation.results import DeviceLog, RecordResult, Run, ScoredBeats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,7 +24,7 @@ class Lane:
     wrong: Bools
     mistakes: list[tuple[float, str]] = field(default_factory=list)
     template: tuple[Floats, Floats] | None = None
-    replay: Replayed | None = None
+    replay: DeviceLog | None = None
 
 
 def lane_of(name: str, run: Run, result: RecordResult) -> Lane | None:
@@ -57,7 +57,7 @@ def _beat_lane(name: str, result: RecordResult, parts: list[ScoredBeats]) -> Lan
     )
 
 
-def _replay_lane(name: str, run: Run, replay: Replayed) -> Lane:
+def _replay_lane(name: str, run: Run, replay: DeviceLog) -> Lane:
     template, frontend = None, run.settings.get("frontend", {})
     if replay.template is not None and "rate_hz" in frontend:
         before = frontend.get("samples_before")
@@ -76,7 +76,7 @@ def _replay_lane(name: str, run: Run, replay: Replayed) -> Lane:
     )
 
 
-def _mistakes(replay: Replayed) -> Iterator[tuple[float, str]]:
+def _mistakes(replay: DeviceLog) -> Iterator[tuple[float, str]]:
     for row in replay.episodes:
         if row["reason"] == "withheld":
             yield (

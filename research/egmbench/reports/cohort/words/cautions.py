@@ -5,7 +5,7 @@ from math import inf, log2
 
 from egmbench.analysis.grouping import METHOD, lowest_seed
 from egmbench.analysis.ranking import Ranking
-from egmbench.evaluation.by_label import BYSTANDERS
+from egmbench.evaluation.beats.by_label import BYSTANDERS
 from egmbench.evaluation.protocols import FEWEST_TEST_BEATS
 from egmbench.reports.cohort.words import control_wording
 from egmbench.reports.kit import captions

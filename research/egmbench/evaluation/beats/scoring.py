@@ -8,13 +8,13 @@ import numpy as np
 
 from egmbench.arrays import spread_by_class
 from egmbench.errors import EgmbenchError
-from egmbench.evaluation.beats import Beats, Part, PreparedRecord
-from egmbench.evaluation.by_label import label_counts, other_beat_metrics
-from egmbench.evaluation.metrics import beat_metrics
+from egmbench.evaluation.beats.by_label import label_counts, other_beat_metrics
+from egmbench.evaluation.beats.metrics import beat_metrics
+from egmbench.evaluation.beats.sham import in_blocks
+from egmbench.evaluation.beats.vote import Vote
 from egmbench.evaluation.protocols import FEWEST_TEST_BEATS
 from egmbench.evaluation.results import Examples, RecordResult, ScoredBeats, measured
-from egmbench.evaluation.sham import in_blocks
-from egmbench.evaluation.vote import Vote
+from egmbench.evaluation.split_record import Beats, Part, PreparedRecord
 from egmbench.hashing import derive_seed
 from egmbench.methods.method import Method
 from egmbench.sensing.alignment import disagreement

@@ -7,18 +7,18 @@ from typing import Any
 
 from egmbench.errors import IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients
-from egmbench.evaluation.beats import Beats, Cutter, PreparedRecord, SensedRecord
-from egmbench.evaluation.cost import Costing
-from egmbench.evaluation.disturbance import disturbed_beats
+from egmbench.evaluation.beats.cost import Costing
+from egmbench.evaluation.beats.disturbance import disturbed_beats
+from egmbench.evaluation.beats.probes import Probe
+from egmbench.evaluation.beats.scoring import others_only, scored_record
+from egmbench.evaluation.beats.sham import Sham
+from egmbench.evaluation.beats.shortfall import where_beats_went
+from egmbench.evaluation.beats.vote import Vote
 from egmbench.evaluation.folds import FittedFold, NoTrainingPatients, patient_groups
 from egmbench.evaluation.folds import training_record as training_record_of
-from egmbench.evaluation.probes import Probe
 from egmbench.evaluation.protocols import Protocol, Split
 from egmbench.evaluation.results import RecordResult
-from egmbench.evaluation.scoring import others_only, scored_record
-from egmbench.evaluation.sham import Sham
-from egmbench.evaluation.shortfall import where_beats_went
-from egmbench.evaluation.vote import Vote
+from egmbench.evaluation.split_record import Beats, Cutter, PreparedRecord, SensedRecord
 from egmbench.hashing import derive_seed
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
@@ -32,7 +32,7 @@ from egmbench.settings import Natural
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Setup:
+class BeatsSetup:
     """Without a `detector`, the annotated beats are used. Without `costing`, no cost is given."""
 
     dataset: Dataset
@@ -48,13 +48,13 @@ class Setup:
     seed: Natural = 0
 
     @property
-    def across_patients(self) -> "Setup | None":
+    def across_patients(self) -> "BeatsSetup | None":
         """Itself, if its method is fitted on other patients."""
         across = isinstance(self.protocol, AcrossPatients) and not self.method.scores_file
         return self if across else None
 
     def sense(self, recording: Recording, cut: Cutter | None = None) -> SensedRecord:
-        events = find_events(recording, self.dataset, self.detector)
+        events = find_events(recording, self.detector)
         return SensedRecord(recording=recording, events=events, cut=cut)
 
     def prepare(self, record: SensedRecord) -> PreparedRecord:
@@ -63,7 +63,7 @@ class Setup:
         try:
             split = self.protocol.split(events, recording.duration_s)
         except IneligibleRecord as error:
-            causes = where_beats_went(recording, events, self.dataset, self.detector)
+            causes = where_beats_went(recording, events, self.detector)
             raise IneligibleRecord(f"{error}{causes}") from None
         real = self._with_split(record, split)
         return self.sham.prepare(real, self.protocol) if self.sham else real

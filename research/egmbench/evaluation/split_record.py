@@ -11,9 +11,9 @@ from egmbench.evaluation.protocols import Split
 from egmbench.hashing import digest
 from egmbench.methods.method import Method
 from egmbench.recordings.recording import Recording
-from egmbench.sensing.beats import SensedBeats, sensed_beats
 from egmbench.sensing.events import Events, clear_of_gaps
 from egmbench.sensing.frontend import Frontend, Windows, aligned
+from egmbench.sensing.sensed_beats import SensedBeats, sensed_beats
 
 # The windows behind a front end, with a margin, at some times. A scheduler may cache them.
 Cutter = Callable[[Frontend, int, Floats], Windows]

@@ -9,9 +9,9 @@ import numpy as np
 
 from egmbench.arrays import Bools, Ints, true_runs
 from egmbench.errors import IneligibleRecord
-from egmbench.evaluation.beats import PreparedRecord
 from egmbench.evaluation.protocols import FEWEST_TEST_BEATS, ByPassage, Protocol
 from egmbench.evaluation.results import Run
+from egmbench.evaluation.split_record import PreparedRecord
 from egmbench.recordings.recording import Recording
 from egmbench.sensing.events import Events
 

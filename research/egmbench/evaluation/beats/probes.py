@@ -7,8 +7,8 @@ import numpy as np
 from scipy import signal
 
 from egmbench.arrays import Floats
-from egmbench.evaluation.beats import Beats, PreparedRecord
-from egmbench.evaluation.metrics import bootstrap_lcl
+from egmbench.evaluation.beats.metrics import bootstrap_lcl
+from egmbench.evaluation.split_record import Beats, PreparedRecord
 from egmbench.methods.classifiers.threshold import Threshold
 from egmbench.methods.method import Method
 from egmbench.sensing.events import span_labels

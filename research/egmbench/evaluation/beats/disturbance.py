@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from egmbench.evaluation.beats import Beats, PreparedRecord
-from egmbench.sensing.beats import SensedBeats, sensed_beats
+from egmbench.evaluation.split_record import Beats, PreparedRecord
 from egmbench.sensing.frontend import Frontend
 from egmbench.sensing.robustness import Robustness
+from egmbench.sensing.sensed_beats import SensedBeats, sensed_beats
 
 Some = TypeVar("Some", bound=SensedBeats)
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from egmbench.arrays import Ints
-from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording, Span
 from egmbench.sensing.detectors import Detector
 from egmbench.sensing.events import GUARD_S, Events, clear_of_gaps, span_labels
@@ -17,11 +16,11 @@ _FEWEST_TOLD = 10  # beats of labels that take no part
 _SLOWEST_INTERVAL_S = 3.0
 
 
-def where_beats_went(recording: Recording, events: Events, dataset: Dataset, detector: Any) -> str:
+def where_beats_went(recording: Recording, events: Events, detector: Any) -> str:
     """A sentence for each cause that lost many. It is empty if a class simply has no beat."""
-    spans = recording.spans if dataset.spans_are_labels else ()
-    marked = dataset.classes(recording.beat_labels)
-    spanned = dataset.classes(span_labels(spans, events.heartbeats_s))
+    labelling, spans = recording.labelling, recording.labelled_spans
+    marked = labelling.classes(recording.beat_labels)
+    spanned = labelling.classes(span_labels(spans, events.heartbeats_s))
     unmarked = np.isin(events.heartbeats_s, recording.beat_times_s, invert=True)
     kept = np.bincount(events.abnormal, minlength=2)
     totals, clear, undetected = np.zeros(2, dtype=int), np.zeros(2, dtype=int), []
@@ -29,7 +28,7 @@ def where_beats_went(recording: Recording, events: Events, dataset: Dataset, det
         detected_s = events.heartbeats_s[spanned[side] & unmarked]
         beats_s = np.union1d(recording.beat_times_s[marked[side]], detected_s)
         totals[side], clear[side] = len(beats_s), clear_of_gaps(recording, beats_s).sum()
-        own = [span for span in spans if dataset.classes(np.array([span.label]))[side][0]]
+        own = [span for span in spans if labelling.classes(np.array([span.label]))[side][0]]
         undetected += _undetected(recording, own, int(spanned[side].sum()), detector)
 
     def many(lost: Ints) -> str | None:
@@ -44,7 +43,7 @@ def where_beats_went(recording: Recording, events: Events, dataset: Dataset, det
         )
     if counts := many(clear - kept):
         causes.append(f"The detector missed {counts}.")
-    return "".join(f" {each}" for each in (*causes, *_other_labels(recording, dataset, spans)))
+    return "".join(f" {each}" for each in (*causes, *_other_labels(recording, spans)))
 
 
 def _undetected(recording: Recording, spans: list[Span], beats: int, detector: Any) -> list[str]:
@@ -72,11 +71,9 @@ def _why_undetected(recording: Recording, spans: list[Span], detector: Any) -> I
         )
 
 
-def _other_labels(recording: Recording, dataset: Dataset, spans: tuple[Span, ...]) -> Iterator[str]:
-    def takes_no_part(label: str) -> bool:
-        named = np.array([label])
-        return not np.any([*dataset.classes(named), dataset.standing_by(named)])
-
+def _other_labels(recording: Recording, spans: tuple[Span, ...]) -> Iterator[str]:
+    labelling = recording.labelling
+    named = (*labelling.normal, *labelling.abnormal, *labelling.other, *labelling.not_beats)
     beats, seconds = Counter(recording.beat_labels.tolist()), Counter[str]()
     for span in spans:
         seconds[span.label] += round(span.end_s - span.start_s)
@@ -84,7 +81,7 @@ def _other_labels(recording: Recording, dataset: Dataset, spans: tuple[Span, ...
         f"{label or 'in conflict'} ({amount} {unit})"
         for amounts, unit in ((beats, "beats"), (seconds, "s"))
         for label, amount in amounts.most_common()
-        if amount >= _FEWEST_TOLD and label not in dataset.not_beats and takes_no_part(label)
+        if amount >= _FEWEST_TOLD and label not in named
     ]
     if others:
         yield f"In neither class: {', '.join(others[:4])}."

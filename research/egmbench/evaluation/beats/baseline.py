@@ -6,7 +6,7 @@ from sklearn.base import clone
 
 from egmbench.device.cores import EmulatedCore
 from egmbench.device.operations import Operations
-from egmbench.evaluation.beats import PreparedRecord
+from egmbench.evaluation.split_record import PreparedRecord
 from egmbench.methods.c.matching import sliding_correlation_operations
 from egmbench.methods.c_program import ENTRY, method_files
 from egmbench.methods.classifiers.threshold import Threshold

@@ -9,7 +9,7 @@ from scipy import signal
 
 from egmbench.arrays import Bools, Floats
 from egmbench.device.cores import EmulatedCore
-from egmbench.evaluation.beats import Part
+from egmbench.evaluation.split_record import Part
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c_program import method_files

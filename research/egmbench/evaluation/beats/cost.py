@@ -9,9 +9,9 @@ import numpy as np
 
 from egmbench.device.cores import CoreProfile, EmulatedCore
 from egmbench.device.operations import Operations
-from egmbench.evaluation.baseline import Baseline
-from egmbench.evaluation.beats import Beats, PreparedRecord
-from egmbench.evaluation.streaming import SensingCost, sensing_cost
+from egmbench.evaluation.beats.baseline import Baseline
+from egmbench.evaluation.beats.streaming import SensingCost, sensing_cost
+from egmbench.evaluation.split_record import Beats, PreparedRecord
 from egmbench.hashing import digest
 from egmbench.methods.c.chain import DETECTORS, Chain
 from egmbench.methods.c_program import ENTRY, NotExportable, method_files

@@ -12,8 +12,8 @@ import pandas as pd
 from scipy.io import savemat
 
 from egmbench.errors import DataError, IneligibleRecord
-from egmbench.evaluation.beats import Beats
-from egmbench.evaluation.setup import Setup
+from egmbench.evaluation.beats.setup import BeatsSetup
+from egmbench.evaluation.split_record import Beats
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
 from egmbench.experiment.config.overrides import with_keywords
@@ -75,7 +75,7 @@ def beats(*overrides: str, config_dir: str | Path | None = None, **settings: obj
     reasons, patients = {}, set()
     for name in setup.dataset.record_names():
         try:
-            recording = setup.dataset.load(name)
+            recording = setup.dataset.labelled(name)
             patients.add(recording.patient)
             table, windows = _in_time_order(setup.beats(setup.prepare(setup.sense(recording))))
         except (IneligibleRecord, DataError) as error:
@@ -122,7 +122,7 @@ def _in_time_order(beats: Beats) -> tuple[pd.DataFrame, np.ndarray]:
     return table, np.concatenate([part.windows for _, part in parts])[table.index]
 
 
-def _with_folds(split: pd.DataFrame, setup: Setup, patients: set[str]) -> pd.DataFrame:
+def _with_folds(split: pd.DataFrame, setup: BeatsSetup, patients: set[str]) -> pd.DataFrame:
     if setup.across_patients is None:
         return split
     return split.assign(fold=split["patient"].map(setup.groups(patients, set(split["patient"]))))
