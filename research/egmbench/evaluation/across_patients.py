@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,12 +17,17 @@ from egmbench.methods.training import TrainingRecord, pooled
 from egmbench.sensing.events import Events
 from egmbench.settings import Count
 
+BY_DATABASE = "database"
+
 
 @dataclass(frozen=True, kw_only=True)
 class AcrossPatients(Protocol):
-    """The patients are assigned to `folds` groups. Each is tested after a fit on the others."""
+    """The patients are assigned to `folds` groups. Each is tested after a fit on the others.
 
-    folds: Annotated[int, Field(ge=2)] = 5
+    With `folds="database"`, each member of a pool is one group.
+    """
+
+    folds: Annotated[int, Field(ge=2)] | Literal["database"] = 5
     sensitivity: Sensitivity | None = None
 
     @abstractmethod

@@ -3,31 +3,48 @@
 import base64
 import gzip
 import json
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from egmbench.errors import TrackingError
-from egmbench.evaluation.results import DeviceLog, Examples, RecordResult, Run, ScoredBeats
+from egmbench.evaluation.results import OVERLAP, Calls, DeviceLog, Examples, RecordResult, Run, ScoredBeats
+from egmbench.evaluation.tasks import BEATS, EPISODES
 from egmbench.hashing import digest
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _STORED_AS = {"metrics": "figures"}  # users read the stored files themselves
 _PARTS = {"scored": ScoredBeats, "others": ScoredBeats, "examples": Examples, "replay": DeviceLog}
+_FURTHER = "further_rows"
 
 
-def encode(value: Run | RecordResult) -> bytes:
+def encode(value: Run | RecordResult, further: Sequence[Run] = ()) -> bytes:
+    """`further` are the other rows of a sweep that share the run. They repeat no array."""
+    numbers: dict[str, int] = {}
+
+    def once(node: Any) -> Any:
+        if not _is_numbers(node):
+            return _as_json(node)
+        if (key := digest(node)) in numbers:
+            return {"same_as": numbers[key]}
+        numbers[key] = len(numbers)
+        return {**_as_json(node), "number": numbers[key]}
+
     document = {"format_version": FORMAT_VERSION, **_as_json(value)}
-    return gzip.compress(json.dumps(document, default=_as_json).encode(), compresslevel=1, mtime=0)
+    if further:
+        text = json.dumps(document | {_FURTHER: further}, default=once)
+    else:
+        text = json.dumps(document, default=_as_json)
+    return gzip.compress(text.encode(), compresslevel=1, mtime=0)
 
 
 def content_digest(value: object) -> str:
     """Changes whenever the encoding would, and is much quicker."""
 
     def outline(node: Any) -> Any:
-        numbers = isinstance(node, np.ndarray) and node.dtype.kind in "biuf"
-        return digest(node.ravel(), node.shape) if numbers else _as_json(node)
+        return digest(node.ravel(), node.shape) if _is_numbers(node) else _as_json(node)
 
     return digest(json.dumps(value, default=outline).encode())
 
@@ -36,16 +53,37 @@ def decode_result(data: bytes) -> RecordResult:
     return _result(_document(data))
 
 
-def decode_run(data: bytes) -> Run:
+def decode_runs(data: bytes) -> list[Run]:
+    """One, unless the rows of a sweep share the file."""
     document = _document(data)
-    return Run(**{**document, "results": tuple(map(_result, document["results"]))})
+    return list(map(_run, [document, *document.pop(_FURTHER, ())]))
+
+
+def decode_run(data: bytes) -> Run:
+    return decode_runs(data)[0]
+
+
+def _run(node: dict[str, Any]) -> Run:
+    """Before format 4, a run named neither its task nor its rule, and replays had another score."""
+    settings = node["settings"]
+    if "task" not in settings and "therapy" in settings:
+        node["choices"]["rule"] = settings.get("discriminator", "shape")
+        settings |= {"task": EPISODES.name, "scoring": OVERLAP}
+    settings.setdefault("task", BEATS.name)
+    return Run(**{**node, "results": tuple(map(_result, node["results"]))})
+
+
+def _is_numbers(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "biuf"
 
 
 def _as_json(value: Any) -> Any:
     if is_dataclass(value):
-        names = (field.name for field in fields(value))
+        names = [field.name for field in fields(value)]
+        if isinstance(value, RecordResult) and value.calls is None:  # only the cache has them
+            names.remove("calls")
         return {_STORED_AS.get(name, name): getattr(value, name) for name in names}
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+    if _is_numbers(value):
         data = base64.b64encode(value.tobytes()).decode()
         return {"dtype": value.dtype.str, "shape": value.shape, "base64": data}
     if isinstance(value, np.ndarray) and value.dtype.kind == "U" and value.ndim == 1:
@@ -65,7 +103,16 @@ def _from_json(node: dict[str, Any]) -> Any:
 
 
 def _document(data: bytes) -> dict[str, Any]:
-    document: dict[str, Any] = json.loads(gzip.decompress(data), object_hook=_from_json)
+    arrays: dict[int, Any] = {}
+
+    def shared(node: dict[str, Any]) -> Any:
+        if node.keys() == {"dtype", "shape", "base64", "number"}:
+            number = node.pop("number")
+            arrays[number] = _from_json(node)
+            return arrays[number]
+        return arrays[node["same_as"]] if arrays and node.keys() == {"same_as"} else _from_json(node)
+
+    document: dict[str, Any] = json.loads(gzip.decompress(data), object_hook=shared)
     if (version := document.pop("format_version")) > FORMAT_VERSION:
         raise TrackingError(
             f"A run has format {version}, and this egmbench reads up to {FORMAT_VERSION}. "
@@ -80,4 +127,6 @@ def _result(node: dict[str, Any]) -> RecordResult:
     for name, kind in _PARTS.items():
         if node.get(name):
             node[name] = kind(**node[name])
+    if node.get("calls"):
+        node["calls"] = {channel: Calls(**each) for channel, each in node["calls"].items()}
     return RecordResult(**node)

@@ -9,8 +9,11 @@ import numpy as np
 
 from egmbench.arrays import Bools, Floats, Ints, spread_by_class
 from egmbench.errors import IneligibleRecord
-from egmbench.evaluation.across_patients import AcrossPatients
-from egmbench.evaluation.split_record import Beats
+from egmbench.evaluation.across_patients import BY_DATABASE, AcrossPatients
+from egmbench.evaluation.split_record import PreparedRecord
+from egmbench.recordings.dataset import Dataset
+from egmbench.recordings.pool import member_of
+from egmbench.sensing.frontend import Frontend
 from egmbench.hashing import derive_seed, digest
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord, pooled
@@ -53,30 +56,42 @@ class FittedFold:
     abnormal_scores: Floats
 
 
-def patient_groups(patients: Collection[str], folds: int) -> dict[str, int]:
+def patient_groups(patients: Collection[str], folds: int | str) -> dict[str, int]:
     """Each patient's group, counted from 1. It depends on the names alone."""
-    return {name: at % folds + 1 for at, name in enumerate(sorted(set(patients), key=digest))}
+    if isinstance(folds, int):
+        return {name: at % folds + 1 for at, name in enumerate(sorted(set(patients), key=digest))}
+    members = sorted(set(map(member_of, patients)))
+    return {name: members.index(member_of(name)) + 1 for name in patients}
 
 
 def assign_folds(
-    patients: Mapping[str, str], training: Collection[str], groups: Mapping[str, int]
+    patients: Mapping[str, str],
+    training: Collection[str],
+    groups: Mapping[str, int],
+    dataset: Dataset,
+    protocol: AcrossPatients,
 ) -> dict[str, Fold]:
-    """The fold of each record in `patients` for which another patient has a `training` record.
+    """The fold of each scored record for which another patient has a `training` record.
 
-    Where all of those lie in a patient's own group, they are used all the same.
+    Where all of those lie in a patient's own group, they are used all the same, unless the group
+    is a database. Where no scored record is fitted on, one fit serves them all.
     """
     usable = [(record, patient) for record, patient in patients.items() if record in training]
+    scored = {record: patient for record, patient in patients.items() if dataset.is_scored(record)}
+    if usable and not any(map(dataset.is_fitted_on, scored)):
+        return dict.fromkeys(scored, Fold(1, tuple(usable)))
     folds = {}
-    for record, patient in patients.items():
+    for record, patient in scored.items():
         others = [each for each in usable if each[1] != patient]
         outside = [each for each in others if groups[each[1]] != groups[patient]]
-        if others:
+        if outside or (others and protocol.folds != BY_DATABASE):
             folds[record] = Fold(groups[patient], tuple(outside or others))
     return folds
 
 
-def training_record(method: Method, beats: Beats) -> TrainingRecord:
+def training_record(method: Method, frontend: Frontend, record: PreparedRecord) -> TrainingRecord:
     """All that one record may be asked to give to the fit for other patients."""
+    beats = record.beats(frontend, method.margin, method.follows_beats)
     picked = spread_by_class(beats.test.abnormal, _MOST_FROM_ONE)
     shown, at = beats.shown(beats.test)
     run_up = np.arange(_RUN_UP if method.follows_beats else 1)

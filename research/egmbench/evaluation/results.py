@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egmbench.arrays import Bools, Floats, Ints, Texts
-from egmbench.evaluation.tasks import BEATS, EPISODES, REPLAY_COUNTS, Task
+from egmbench.evaluation.tasks import BEATS, EPISODES, REPLAY_COUNTS, TASKS, Task
 from egmbench.hashing import digest
 from egmbench.recordings.recording import Recording
 from egmbench.sensing.frontend import Windows
@@ -21,7 +21,12 @@ Status = Literal["ok", "skipped", "failed"]
 SHAM = "sham"
 ROLES = ("normal", "abnormal", "bystander")
 # Runs can be compared if they agree in these settings, which fix the beats and their split.
-CONDITIONS = ("dataset", "detector", "protocol", "robustness", "therapy", "seed")
+CONDITIONS = ("dataset", "detector", "protocol", "robustness", "therapy", "scoring", "seed")
+
+
+# The settings of a replay that come after its channels, and so change no fit and no call.
+DEVICE = ("therapy", "rule")
+OVERLAP = "overlap"  # the `scoring` of a replay in format 3, where any overlap counted as treatment
 
 
 def conditions_of(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,6 +71,21 @@ class Examples:
     template: Floats | None = None  # the mean of the normal fitting beats
 
 
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """A method's calls on one channel's beats, before any device has decided.
+
+    A beat has no score, and is not `normal`, until there is a template or if it has no window.
+    `template` has the rows of the template beats. `thresholds` are those of the trade-off.
+    """
+
+    scores: Floats
+    normal: Bools
+    template: Ints
+    mean_template: Floats | None
+    thresholds: Floats | None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DeviceLog:
     """What a defibrillator did on one record. The arrays have an element for each sensed beat.
@@ -94,7 +114,7 @@ class RecordResult:
     """`fingerprint` covers the signal, its events and their classes; it is empty if unread.
 
     `scored` has the test beats, and `others` the beats of neither class. A skipped record may have
-    the latter.
+    the latter. `calls` has each channel's, but only until a replay's result is concluded.
     """
 
     record: str
@@ -112,6 +132,7 @@ class RecordResult:
     replay: DeviceLog | None = None
     lead: str = ""
     sense_lead: str = ""  # empty where it is `lead`
+    calls: Mapping[str, Calls] | None = None
 
     @classmethod
     def of(cls, sensed: Record, **found: Any) -> Self:
@@ -127,6 +148,21 @@ class RecordResult:
 
     def having_learned(self, learned: Mapping[str, Any]) -> Self:
         return replace(self, learned=self.learned | {k: _plain(v) for k, v in learned.items()})
+
+    def with_warnings(self, warnings: Sequence[str]) -> Self:
+        """Those of the reader, which are not cached: they depend on how the record was read."""
+        return replace(self, warnings=(*warnings, *self.warnings))
+
+    def failed(self, reason: str) -> "RecordResult":
+        """Without any of its numbers."""
+        return RecordResult(
+            record=self.record,
+            patient=self.patient,
+            status="failed",
+            reason=reason,
+            fingerprint=self.fingerprint,
+            warnings=self.warnings,
+        )
 
     def beat_columns(self) -> Iterator[dict[str, Any]]:
         """Columns of beats.csv, for the test beats and then the others. Old runs have no labels."""
@@ -150,6 +186,7 @@ class Run:
     `settings` is the resolved config, `choices` the option of each config group, and `changes`
     what differs from the method's preset, its core and its vote. `provenance` holds the command and
     the versions. `error` is set when the configuration failed before it reached any record.
+    `warnings` are about the data set as a whole.
     """
 
     method: str
@@ -160,13 +197,14 @@ class Run:
     results: tuple[RecordResult, ...]
     provenance: Mapping[str, str]
     error: str = ""
+    warnings: Sequence[str] = ()
     run_id: str = ""
     used_at_ms: int = 0  # when a command last produced or reused it
     cached_records: int = 0  # how many of the results that command took from the cache
 
     @property
     def task(self) -> Task:
-        return EPISODES if "therapy" in self.settings else BEATS
+        return TASKS[self.settings.get("task", BEATS.name)]
 
     @property
     def conditions(self) -> dict[str, Any]:
@@ -195,6 +233,16 @@ class Run:
         return bool(self.error or self.having("failed"))
 
     @property
+    def members(self) -> list[str]:
+        """The data sets in its pool; empty unless it has one."""
+        return list(self.settings["dataset"].get("members", ()))
+
+    def database_of(self, record: str) -> tuple[str, str]:
+        """The data set that holds a record, and the record's name there."""
+        database, _, name = record.partition("/")
+        return (database, name) if self.members else (self.choices["dataset"], record)
+
+    @property
     def from_file(self) -> bool:
         """Whether its scores were made elsewhere."""
         return str(self.settings.get("features", {}).get("_target_")).endswith(".ScoresFromFile")
@@ -212,8 +260,9 @@ class Run:
         }
         rows = []
         for result in self.having("ok"):
-            row = {**run, "patient": result.patient, "record": result.record, **result.metrics}
-            row |= {"configuration": self.label, "signal": self.signal_kind}
+            database, record = self.database_of(result.record)
+            row = {**run, "patient": result.patient, "record": record, **result.metrics}
+            row |= {"configuration": self.label, "signal": self.signal_kind, "database": database}
             if result.lead:
                 row |= {"lead": result.lead, "sense_lead": result.sense_lead or result.lead}
             for name, value in result.learned.items():
@@ -235,7 +284,7 @@ class Run:
 
 def replay_totals(results: Sequence[RecordResult]) -> dict[str, float]:
     """The counts of these records together, and what follows from them. NaN where nothing does."""
-    totals = {name: sum(each.metrics[name] for each in results) for name in REPLAY_COUNTS}
+    totals = {name: sum(e.metrics.get(name, nan) for e in results) for name in REPLAY_COUNTS}
     episodes = [row for each in results if each.replay for row in each.replay.episodes]
     treated = [row for row in episodes if row["treated"]]
     added_s = [row["delay_s"] - row["rate_only_delay_s"] for row in treated]
@@ -249,7 +298,7 @@ def replay_totals(results: Sequence[RecordResult]) -> dict[str, float]:
         "worst_added_delay_s": max(added_s, default=nan),
     }
     for name in dict.fromkeys(name for each in results for name in each.metrics):
-        if name not in found:  # costs, which do not add up
+        if name not in found:  # costs and shares, which do not add up
             found[name] = fmean(each.metrics[name] for each in results if name in each.metrics)
     return found
 

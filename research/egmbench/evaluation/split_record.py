@@ -7,10 +7,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from egmbench.arrays import Bools, Floats, Ints, Texts
-from egmbench.evaluation.protocols import Split
+from egmbench.evaluation.protocols import Protocol, Split
 from egmbench.hashing import digest
 from egmbench.methods.method import Method
 from egmbench.recordings.recording import Recording
+from egmbench.recordings.repeats import check_apart
 from egmbench.sensing.events import Events, clear_of_gaps
 from egmbench.sensing.frontend import Frontend, Windows, aligned
 from egmbench.sensing.sensed_beats import SensedBeats, sensed_beats
@@ -128,6 +129,15 @@ class PreparedRecord:
     events: Events
     split: Split
     in_test: Callable[[Floats], Bools]
+
+    @classmethod
+    def of(cls, record: SensedRecord, split: Split, protocol: Protocol) -> "PreparedRecord":
+        """Raises DataError if a test beat is a copy of one that is learned from."""
+        recording, events = record.recording, record.events
+        learned_from = [*split.fit, *split.validation]
+        check_apart(recording, events.times_s[learned_from], events.times_s[split.test])
+        in_test = partial(protocol.in_test, recording, events, split)
+        return cls(sensed=record, events=events, split=split, in_test=in_test)
 
     @property
     def recording(self) -> Recording:

@@ -42,12 +42,14 @@ EPISODES = Task(
     "episodes",
     (
         Metric("withheld", "episodes withheld", higher_is_better=False, highest=inf),
+        Metric("late", "episodes treated late", higher_is_better=False, highest=inf),
         Metric("inappropriate", "inappropriate therapies", higher_is_better=False, highest=inf),
         Metric("treated", "episodes treated", highest=inf),
     ),
 )
+TASKS = {task.name: task for task in (BEATS, EPISODES)}
 # The metrics of a replay that add up over records.
 REPLAY_COUNTS = (
-    *("hours", "labelled_hours", "sensed_beats", "episodes", "treated", "withheld"),
+    *("hours", "labelled_hours", "sensed_beats", "episodes", "treated", "withheld", "late"),
     *("therapies", "appropriate", "inappropriate", "unscored", "rate_only_inappropriate"),
 )

@@ -85,6 +85,16 @@ class Reference:
         normal_rhythm, normal_beats = self._labelling.classes(np.array([rhythm.label, beats]))[0]
         return beats if normal_rhythm and not normal_beats else rhythm.label
 
+    def is_labelled(self, time_s: float) -> bool:
+        """Whether `label_at` has an answer, found more quickly."""
+        if _span_at(self._unreadable, time_s):
+            return False
+        if _span_at(self.episodes, time_s):
+            return True
+        if self._labelling.only_episodes_labelled:
+            return False
+        return bool(_span_at(self._rhythms, time_s)) or self._recent_beats(time_s) is not None
+
     def _file_at(self, times_s: Floats | float) -> np.ndarray:
         return np.searchsorted(self._file_starts_s, np.add(times_s, 1e-9))
 

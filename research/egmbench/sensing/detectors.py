@@ -23,9 +23,49 @@ _GUARD_START = 1.25  # of the upper corner
 _NOISE_BLOCK_S = 0.04
 
 
-@dataclass(frozen=True, kw_only=True)
 class Detector(ABC):
-    """Finds the beats of a recording, without seeing a label.
+    """Finds the beats of a recording, without seeing a label. A subclass writes `detect`.
+
+    The constructor's arguments are the keys of the detector's YAML file. A device cannot look
+    ahead, so a replay also tries the detector on a signal that is cut short, and fails the record
+    if an earlier beat changes. A detector may take up to a second to decide on a beat.
+
+    Examples
+    --------
+    >>> class Upstroke(Detector):
+    ...     def detect(self, recording):
+    ...         above = recording.signal_mv > 1
+    ...         return (np.flatnonzero(above[1:] & ~above[:-1]) + 1) / recording.rate_hz
+    >>> from types import SimpleNamespace
+    >>> Upstroke().detect(SimpleNamespace(signal_mv=np.array([0, 2, 0, 2]), rate_hz=2)).tolist()
+    [0.5, 1.5]
+    """
+
+    # Whether a beat is decided within a second, whatever the signal does later.
+    causal = True
+    # Whether `compare` takes annotated beats as they are, and searches only the rhythm spans.
+    keep_labelled_beats = False
+
+    @abstractmethod
+    def detect(self, recording: Recording) -> Floats:
+        """The times of the beats in seconds, in order.
+
+        Parameters
+        ----------
+        recording
+            It has `signal_mv`, in which a missing sample is NaN, and `rate_hz`.
+        """
+
+    def sensed(self, recording: Recording) -> Iterator[tuple[int, Floats]]:
+        """Each continuous segment's first sample, and the size of its deflections."""
+        for start, stop in recording.stretches():
+            signal_mv = recording.signal_mv[start:stop]
+            yield start, np.abs(signal_mv - np.median(signal_mv))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThresholdDetector(Detector):
+    """What our own detectors share.
 
     Parameters
     ----------
@@ -45,16 +85,11 @@ class Detector(ABC):
     floor_mv: NonNegative
     keep_labelled_beats: bool = False
 
-    # Whether a beat is decided within a fraction of a second, whatever the signal does later.
     causal = False
 
     @abstractmethod
     def _beats(self, signal_mv: Floats, rate_hz: float) -> Floats | Ints:
         """Where the beats lie in a continuous segment, in its own samples."""
-
-    @abstractmethod
-    def sensed(self, recording: Recording) -> Iterator[tuple[int, Floats]]:
-        """Each continuous segment's first sample, and what the threshold is applied to."""
 
     def detect(self, recording: Recording) -> Floats:
         """The times of the peaks in seconds, less the filter's delay. A gap starts it afresh."""
@@ -74,7 +109,7 @@ class Detector(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BandPassDetector(Detector):
+class BandPassDetector(ThresholdDetector):
     """A detector behind a causal second-order Butterworth from `low_hz` to `high_hz`."""
 
     low_hz: Positive

@@ -11,6 +11,7 @@ from egmbench.errors import ConfigError
 from egmbench.recordings import quality
 from egmbench.recordings.recording import Recording, Span, span_labels
 from egmbench.sensing import matching
+from egmbench.sensing.detecting import detected_beats
 from egmbench.sensing.detectors import Detector
 
 GUARD_S = 1.0
@@ -96,7 +97,7 @@ def sense(recording: Recording, detector: Detector | None, found_s: Floats | Non
         return Sensed(annotated_s, own_labels)
 
     if found_s is None:
-        found_s = detector.detect(recording.for_sensing())
+        found_s = detected_beats(detector, recording)
     labels = span_labels(spans, found_s)
     partner = matching.partners(found_s, annotated_s)
     if keeps_annotated:

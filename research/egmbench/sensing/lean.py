@@ -15,7 +15,7 @@ from egmbench.arrays import Floats, Ints
 from egmbench.errors import DataError
 from egmbench.recordings.recording import Recording
 from egmbench.sensing.converter import converted, resampling_ratio
-from egmbench.sensing.detectors import LEARNING_S, Detector
+from egmbench.sensing.detectors import LEARNING_S, ThresholdDetector
 from egmbench.sensing.frontend import Frontend, Windows
 from egmbench.settings import Count, NonNegative, Positive
 
@@ -29,7 +29,7 @@ _MEDIAN_ROUGHNESS = 0.6745 * math.sqrt(20)  # of the third difference of unit wh
 
 
 @dataclass(frozen=True, kw_only=True)
-class LeanThreshold(Detector):
+class LeanThreshold(ThresholdDetector):
     """An auto-adjusting threshold on the curvature of a smoothed signal.
 
     When blanking ends, the threshold stands at 3/4 of the peak. It falls to 5/16 of the level,

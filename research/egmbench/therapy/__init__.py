@@ -1,1 +1,1 @@
-"""The defibrillator: its zones, counters and discriminators. It never sees a label."""
+"""The device: its zones, counters and rules. It never sees a label."""

@@ -1,19 +1,23 @@
-"""The defibrillator's decision at each beat, and its detections over a recording."""
+"""The device's decision at each beat: would it treat, and if not, why."""
 
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from statistics import median
-from typing import Self
 
 import numpy as np
 
-from egmbench.arrays import Bools, Floats, Ints
-from egmbench.therapy.discriminators import SLOW_TO_END, RateOnly
-from egmbench.therapy.settings import Therapy
-
-VF_INTERVALS = 8  # whose median decides the zone
+from egmbench.arrays import Bools, Ints
+from egmbench.therapy.rule import Rule, finding_of, withheld
+from egmbench.therapy.settings import MINUTE_US, Therapy
+from egmbench.therapy.track import VENTRICULAR, Seen, Tracks
+from egmbench.therapy.zones import (
+    VF_INTERVALS,
+    in_vf_zone,
+    latest,
+    median_of_last,
+    rhythm_is_fast,
+    slow_again,
+)
 
 
 class Step(IntEnum):
@@ -26,41 +30,6 @@ class Step(IntEnum):
     END = 4
 
 
-class Defibrillator:
-    """One continuous segment of signal. After a gap, a new one starts with empty counters."""
-
-    def __init__(self, therapy: Therapy, discriminator: type[RateOnly]) -> None:
-        self._therapy, self._discriminator = therapy, discriminator(therapy)
-        self._fast: deque[bool] = deque(maxlen=therapy.of)
-        self._intervals_us: deque[int] = deque(maxlen=VF_INTERVALS)
-        self._slow_in_a_row = 0
-        self._detected = False
-
-    def beat(self, interval_us: int, called_normal: bool) -> Step:
-        """The first beat of a segment has an interval of 0."""
-        therapy = self._therapy
-        self._discriminator.observe(interval_us, called_normal)
-        if not interval_us:
-            return Step.WAIT
-        fast = interval_us < therapy.vt_interval_us
-        self._fast.append(fast)
-        self._intervals_us.append(interval_us)
-        self._slow_in_a_row = 0 if fast else self._slow_in_a_row + 1
-
-        if self._detected:  # one therapy for each detection
-            self._detected = self._slow_in_a_row < SLOW_TO_END
-            return Step.WAIT if self._detected else Step.END
-        if not fast or sum(self._fast) < therapy.needed:
-            return Step.WAIT
-        if median(self._intervals_us) < therapy.vf_interval_us:
-            self._detected = True
-            return Step.TREAT_VF
-        if self._discriminator.withholds():
-            return Step.WITHHOLD
-        self._detected = True
-        return Step.TREAT_VT
-
-
 @dataclass(frozen=True)
 class Detection:
     """From the beat at which the device treats, until the rhythm is slow or the signal stops."""
@@ -68,47 +37,95 @@ class Detection:
     start_s: float
     end_s: float
     zone: str
+    beats: slice
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
-    """The sensed beats. Each of `segments` has its beats' rows, and the time at which it stops."""
+class Decisions:
+    """The arrays have an element for each ventricular beat.
 
-    times_s: Floats
-    intervals_us: Ints
-    segments: tuple[tuple[slice, float], ...]
+    The device would treat at a beat if the rhythm is `fast` and no rule withholds, whether or not
+    a detection is running. A recording cannot respond, so each detection has only one therapy.
+    """
 
-    @classmethod
-    def of(cls, times_s: Floats, segments_s: Sequence[tuple[float, float]]) -> Self:
-        """Whole microseconds, so that rounding cannot move an interval across a zone's edge."""
-        intervals_us = np.rint(np.diff(times_s, prepend=0) * 1e6).astype(np.int64)
-        segments = []
-        for start_s, stop_s in segments_s:
-            first, last = np.searchsorted(times_s, [start_s, stop_s]).tolist()
-            if first < last:
-                intervals_us[first] = 0
-                segments.append((slice(first, last), stop_s))
-        return cls(times_s, intervals_us, tuple(segments))
+    fast: Bools
+    in_vf_zone: Bools
+    would_treat: Bools
+    steps: Ints
+    detections: tuple[Detection, ...]
 
 
-def replay(
-    rhythm: Rhythm,
-    therapy: Therapy,
-    discriminator: type[RateOnly] = RateOnly,
-    called_normal: Bools | None = None,
-) -> tuple[list[Detection], Ints]:
-    """The detections, and the `Step` at each beat."""
-    calls = np.zeros(len(rhythm.times_s), bool) if called_normal is None else called_normal
-    detections, steps = [], np.zeros(len(calls), dtype=np.int64)
-    for rows, stop_s in rhythm.segments:
-        device = Defibrillator(therapy, discriminator)
-        steps[rows] = list(
-            map(device.beat, rhythm.intervals_us[rows].tolist(), calls[rows].tolist())
+@dataclass(frozen=True)
+class Defibrillator:
+    therapy: Therapy
+    rule: Rule
+
+    def decide(self, tracks: Tracks) -> Decisions:
+        """After a gap in the signal, the counters start again."""
+        therapy, track = self.therapy, tracks[VENTRICULAR]
+        fast, vf, would_treat = np.zeros((3, len(track.times_s)), dtype=bool)
+        steps, detections = np.zeros(len(fast), dtype=np.uint8), []
+        for segment, stop_s in track.segments:
+            rows = slice(segment.start + 1, segment.stop)
+            intervals_us = track.intervals_us[rows]
+            fast[rows] = rhythm_is_fast(intervals_us, therapy)
+            if not fast[rows].any():
+                continue
+            vf[rows] = in_vf_zone(intervals_us, fast[rows], therapy)
+            over = slow_again(intervals_us, therapy)
+            held = withheld(self.rule, Seen.of(tracks, segment, therapy), fast[rows])
+            held &= ~self._timed_out(intervals_us, held, over)
+            would_treat[rows] = fast[rows] & ~held
+            steps[rows][held] = Step.WITHHOLD
+            for first, last in _detected(would_treat[rows], over):
+                first, last = rows.start + first, rows.start + last
+                steps[first:last] = Step.WAIT
+                steps[first] = Step.TREAT_VF if vf[first] else Step.TREAT_VT
+                end_s = stop_s
+                if last < rows.stop:
+                    steps[last], end_s = Step.END, float(track.times_s[last])
+                start_s, zone = float(track.times_s[first]), "VF" if vf[first] else "VT"
+                detections.append(Detection(start_s, end_s, zone, slice(first, last)))
+        return Decisions(fast, vf, would_treat, steps, tuple(detections))
+
+    def why(self, tracks: Tracks, decisions: Decisions, beat: int) -> str:
+        """Why it would treat, or withholds, at a beat of a fast rhythm: the value and the limit."""
+        therapy, segments = self.therapy, tracks[VENTRICULAR].segments
+        start = max(rows.start for rows, _ in segments if rows.start <= beat)
+        seen = Seen.of(tracks, slice(start, beat + 1), therapy)
+        last = np.array([len(seen.times_s) - 1])
+        if decisions.in_vf_zone[beat] and not self.rule.acts_in_vf_zone:
+            rate_bpm = MINUTE_US / median_of_last(seen.intervals_us, last)[0]
+            return (
+                f"the last {VF_INTERVALS} beats came at {rate_bpm:.0f} a minute, and over "
+                f"{therapy.vf_bpm:g} nothing may withhold"
+            )
+        finding = finding_of(self.rule, seen)
+        if not decisions.would_treat[beat]:
+            return finding
+        if self.rule.reason_to_withhold(seen):
+            return f"{finding}, but it had withheld for {therapy.timeout_s:g} s, which is its limit"
+        recent = seen.intervals_us[-therapy.of :] < therapy.vt_interval_us
+        return (
+            f"{recent.sum()} of the last {len(recent)} beats came at over {therapy.vt_bpm:g} a "
+            f"minute ({therapy.needed} are needed), and {finding}"
         )
-        own, times_s = steps[rows], rhythm.times_s[rows]
-        treated = np.flatnonzero((own == Step.TREAT_VT) | (own == Step.TREAT_VF))
-        ends_s = [*times_s[own == Step.END].tolist(), stop_s]
-        for at, end_s in zip(treated, ends_s, strict=False):
-            zone = "VF" if own[at] == Step.TREAT_VF else "VT"
-            detections.append(Detection(float(times_s[at]), end_s, zone))
-    return detections, steps
+
+    def _timed_out(self, intervals_us: Ints, held: Bools, over: Bools) -> Bools:
+        """The clock starts at the first beat that is withheld since the rhythm was last slow."""
+        if self.therapy.timeout_s is None:
+            return np.zeros(len(held), dtype=bool)
+        starts = held & (np.append(-1, latest(held)[:-1]) <= latest(over))
+        clock_us = np.cumsum(intervals_us)
+        return clock_us - clock_us[latest(starts)] >= round(1e6 * self.therapy.timeout_s)
+
+
+def _detected(would_treat: Bools, over: Bools) -> Iterator[tuple[int, int]]:
+    """Each detection's first beat, and the beat that ends it or else the number of beats."""
+    treating, ends = np.flatnonzero(would_treat), np.append(np.flatnonzero(over), len(over))
+    position = 0
+    while position < len(treating):
+        first = int(treating[position])
+        last = int(ends[np.searchsorted(ends, first)])
+        yield first, last
+        position = int(np.searchsorted(treating, last))

@@ -17,9 +17,11 @@ Rate = Annotated[float, Field(ge=30, le=600)]
 class Therapy:
     """An interval is fast above `vt_bpm`, and a rhythm is when `needed` of the last `of` are.
 
-    Above `vf_bpm` nothing may withhold therapy. Below it, therapy is withheld while
-    `matches_needed` of the last `matches_of` beats look normal. `sustained_s` is for the score
-    only: an episode must last that long to need therapy.
+    Above `vf_bpm` an ordinary rule may not withhold therapy, and none may for longer than
+    `timeout_s`. `matches_needed` of `matches_of` is the vote of a rule that sets no other.
+
+    The last two are for the score only. An episode must last `sustained_s` to need therapy, and a
+    therapy is late if it comes over `late_s` after that of rate alone.
     """
 
     vt_bpm: Rate = 150
@@ -28,7 +30,9 @@ class Therapy:
     of: Count = 16
     matches_needed: Count = 3
     matches_of: Count = 8
+    timeout_s: NonNegative | None = None
     sustained_s: NonNegative = 10
+    late_s: NonNegative = 10
 
     def __post_init__(self) -> None:
         if self.vf_bpm <= self.vt_bpm:

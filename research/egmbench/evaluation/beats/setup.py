@@ -1,6 +1,6 @@
 """The beats task: one configuration as objects, and its steps from a recording to a result."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -14,8 +14,7 @@ from egmbench.evaluation.beats.scoring import others_only, scored_record
 from egmbench.evaluation.beats.sham import Sham
 from egmbench.evaluation.beats.shortfall import where_beats_went
 from egmbench.evaluation.beats.vote import Vote
-from egmbench.evaluation.folds import FittedFold, NoTrainingPatients, patient_groups
-from egmbench.evaluation.folds import training_record as training_record_of
+from egmbench.evaluation.folds import FittedFold, Fold, NoTrainingPatients, assign_folds, fit_fold, patient_groups, training_record
 from egmbench.evaluation.protocols import Protocol, Split
 from egmbench.evaluation.results import RecordResult
 from egmbench.evaluation.split_record import Beats, Cutter, PreparedRecord, SensedRecord
@@ -48,10 +47,8 @@ class BeatsSetup:
     seed: Natural = 0
 
     @property
-    def across_patients(self) -> "BeatsSetup | None":
-        """Itself, if its method is fitted on other patients."""
-        across = isinstance(self.protocol, AcrossPatients) and not self.method.scores_file
-        return self if across else None
+    def across_patients(self) -> bool:
+        return isinstance(self.protocol, AcrossPatients) and not self.method.scores_file
 
     def sense(self, recording: Recording, cut: Cutter | None = None) -> SensedRecord:
         events = find_events(recording, self.detector)
@@ -65,7 +62,7 @@ class BeatsSetup:
         except IneligibleRecord as error:
             causes = where_beats_went(recording, events, self.detector)
             raise IneligibleRecord(f"{error}{causes}") from None
-        real = self._with_split(record, split)
+        real = PreparedRecord.of(record, split, self.protocol)
         return self.sham.prepare(real, self.protocol) if self.sham else real
 
     def beats(self, record: PreparedRecord) -> Beats:
@@ -76,20 +73,30 @@ class BeatsSetup:
             return beats
         return disturbed_beats(beats, record, self.frontend, margin, self.robustness, self.seed)
 
-    def training_record(self, record: SensedRecord) -> TrainingRecord | None:
+    def training_data(self, record: SensedRecord) -> TrainingRecord | None:
         """What a record gives to the fit for other patients; None if it has too few beats."""
         try:
             prepared = self.prepare(record)
         except IneligibleRecord:
             return None
-        beats = prepared.beats(self.frontend, self.method.margin, self.method.follows_beats)
-        return training_record_of(self.method, beats)
+        return training_record(self.method, self.frontend, prepared)
 
     def groups(self, patients: Collection[str], training: Collection[str]) -> dict[str, int]:
         """Each patient's fold. The `training` patients are spread evenly, whoever else there is."""
         assert isinstance(self.protocol, AcrossPatients)
+        if not isinstance(self.protocol.folds, int):
+            return patient_groups(patients, self.protocol.folds)
         folds = min(self.protocol.folds, len(training) or 1)
         return patient_groups(patients, folds) | patient_groups(training, folds)
+
+    def folds(self, patients: Mapping[str, str], training: Collection[str]) -> dict[str, Fold]:
+        assert isinstance(self.protocol, AcrossPatients)
+        groups = self.groups(set(patients.values()), {patients[name] for name in training})
+        return assign_folds(patients, training, groups, self.dataset, self.protocol)
+
+    def fit(self, fold: Fold, training: Mapping[str, TrainingRecord]) -> FittedFold:
+        assert isinstance(self.protocol, AcrossPatients)
+        return fit_fold(self.method, self.protocol, self.seed, fold, training)
 
     def fitted(self, beats: Beats, fold: FittedFold | None = None) -> Method:
         """The method as this patient has it. `fold` is for a protocol across patients."""
@@ -133,6 +140,11 @@ class BeatsSetup:
         result = self.assess(prepared, beats, method)
         return result.having_learned(fold.fold.described()) if fold else result
 
+    classify = evaluate
+
+    def conclude(self, record: SensedRecord, classified: RecordResult) -> RecordResult:
+        return classified
+
     def assess(self, record: PreparedRecord, beats: Beats, method: Method) -> RecordResult:
         """Test and cost a method that is fitted already."""
         cost = self.costing.metrics(method, beats, record) if self.costing else {}
@@ -140,13 +152,6 @@ class BeatsSetup:
         if self.probe is None:
             return result
         return result.having_learned(self.probe.measure(record, self.frontend, beats, method))
-
-    def _with_split(self, record: SensedRecord, split: Split) -> PreparedRecord:
-        recording, events = record.recording, record.events
-        learned_from = [*split.fit, *split.validation]
-        check_apart(recording, events.times_s[learned_from], events.times_s[split.test])
-        in_test = partial(self.protocol.in_test, recording, events, split)
-        return PreparedRecord(sensed=record, events=events, split=split, in_test=in_test)
 
     def _skipped(self, record: SensedRecord, fold: FittedFold | None, reason: str) -> RecordResult:
         """A method that needs none of the patient's abnormal beats still meets the other beats."""
@@ -156,5 +161,5 @@ class BeatsSetup:
         split = self.protocol.divide(record.events, record.recording.duration_s)
         if len(split.fit) < self.protocol.fewest_fit_beats or not len(split.test):
             return skipped
-        beats = self.beats(self._with_split(record, split))
+        beats = self.beats(PreparedRecord.of(record, split, self.protocol))
         return others_only(skipped, beats, self.fitted(beats, fold))

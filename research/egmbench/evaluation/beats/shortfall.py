@@ -8,7 +8,7 @@ import numpy as np
 
 from egmbench.arrays import Ints
 from egmbench.recordings.recording import Recording, Span
-from egmbench.sensing.detectors import Detector
+from egmbench.sensing.detectors import ThresholdDetector
 from egmbench.sensing.events import GUARD_S, Events, clear_of_gaps, span_labels
 
 _TELLING_SHARE = 0.25  # of a class; the ends of a passage always cost a few beats
@@ -64,7 +64,7 @@ def _why_undetected(recording: Recording, spans: list[Span], detector: Any) -> I
         yield "Most of that is missing, flat or saturated."
         return
     peak_mv = np.abs(present_mv - np.median(present_mv)).max()
-    if isinstance(detector, Detector) and peak_mv < detector.floor_mv:
+    if isinstance(detector, ThresholdDetector) and peak_mv < detector.floor_mv:
         yield (
             f"The signal's peak of {peak_mv:.1g} mV is under detector.floor_mv="
             f"{detector.floor_mv:g}: check its unit."

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import signal
@@ -11,7 +10,7 @@ from egmbench.arrays import Bools, Floats
 from egmbench.device.cores import EmulatedCore
 from egmbench.evaluation.split_record import Part
 from egmbench.methods.c.chain import Chain
-from egmbench.methods.c.code import render
+from egmbench.methods.c.harness import Harness, Streamed
 from egmbench.methods.c_program import method_files
 from egmbench.methods.method import Method
 from egmbench.recordings.recording import Recording
@@ -19,9 +18,6 @@ from egmbench.sensing import matching
 from egmbench.sensing.converter import resampling_ratio
 from egmbench.sensing.events import GUARD_S
 from egmbench.sensing.frontend import Frontend, Windows
-
-if TYPE_CHECKING:
-    from egmbench.device.emulator import Measurement
 
 _SETTLING_S = 3.0  # the detector learns, and its first beats pass
 _MEASURED_S = 20.0
@@ -56,8 +52,8 @@ def sensing_cost(
     excerpt_mv = np.resize(later_mv[np.isfinite(later_mv)][:length], length)
     header = _NO_HEADER.format(samples=chain.window_samples)
     files = {"egm_method.h": header, "egm_method.c": _NO_CLASSIFIER}
-    run = _fed(core, chain, files, adc_counts(chain.frontend, excerpt_mv, recording.rate_hz))
-    blocks_per_s = chain.frontend.rate_hz / _block(chain)
+    run = _fed(core, chain, files, adc_counts(chain.frontend, excerpt_mv, recording.rate_hz)).run
+    blocks_per_s = chain.frontend.rate_hz / chain.shortest_interval
     settled = slice(round(_SETTLING_S * blocks_per_s), None)
     return SensingCost(
         instructions_per_second=run.instructions[settled].mean() * blocks_per_s,
@@ -83,13 +79,12 @@ def checked_chain(
     def inside(times_s: Floats) -> Bools:
         return (times_s > _SETTLING_S) & (times_s < len(counts) / rate_hz - 2 * GUARD_S)
 
-    returned = _fed(core, chain, method_files(method), counts).returned
-    blocks = np.flatnonzero(returned)
-    found_s = (blocks * _block(chain) + returned[blocks] // 2 - 1 - chain.latency) / rate_hz
+    found = _fed(core, chain, method_files(method), counts)
+    found_s = found.times_s
     python_s, windows = chain.sensed(counts)
     if not inside(python_s).any():
         return {}
-    called = np.append(returned[blocks] % 2, -1)  # the last is for a beat without a partner
+    called = np.append(found.codes, -1)  # the last is for a beat without a partner
 
     partner = matching.partners(python_s, found_s)
     alike = (called[partner] == method.predict(windows))[inside(python_s)]
@@ -115,20 +110,11 @@ def adc_counts(frontend: Frontend, signal_mv: Floats, rate_hz: float) -> Windows
 
 def _fed(
     core: EmulatedCore, chain: Chain, classifier: Mapping[str, str], counts: Windows
-) -> "Measurement":
-    block, lobe = _block(chain), chain.frontend.lobe
-    shape = lobe.shape if lobe else ()
+) -> Streamed:
+    lobe = chain.frontend.lobe
+    harness = Harness(unit="egm_chain", codes=2, lobe=lobe.shape if lobe else ())
     if lobe:
-        blank = replace(lobe, shape=(0,) * len(shape))
+        blank = replace(lobe, shape=(0,) * len(lobe.shape))
         chain = replace(chain, frontend=replace(chain.frontend, lobe=blank))
-    feed = render("chain/feed.c", block=block, lobe_values=len(shape))
-    rows = np.concatenate([np.repeat(shape, block), counts[: len(counts) // block * block]])
-    run = core.run({**classifier, **chain.files(), "feed.c": feed}, "feed", rows.reshape(-1, block))
-    calls = {
-        name: getattr(run, name)[len(shape) :] for name in ("returned", "instructions", "cycles")
-    }
-    return replace(run, **calls)
-
-
-def _block(chain: Chain) -> int:
-    return chain.shortest_interval
+    files, segments = {**classifier, **chain.files()}, [(0.0, counts[:, None])]
+    return harness.streamed(core, files, chain, segments, chain.frontend.rate_hz)

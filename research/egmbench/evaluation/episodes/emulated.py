@@ -7,12 +7,11 @@ import numpy as np
 
 from egmbench.arrays import Floats, Ints
 from egmbench.device.cores import EmulatedCore
-from egmbench.evaluation.across_patients import NormalOnly
-from egmbench.evaluation.beats.setup import BeatsSetup
-from egmbench.evaluation.episodes.calls import Calls, personalised
-from egmbench.evaluation.episodes.record import MonitoredRecord
+from egmbench.evaluation.episodes.channel import Reading, ShapeReader
+from egmbench.evaluation.episodes.record import SensedChannel
 from egmbench.evaluation.episodes.unit import DeviceUnit
 from egmbench.evaluation.folds import FittedFold
+from egmbench.methods.c.harness import Harness
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c_program import NotExportable, shots_to_learn
@@ -21,31 +20,32 @@ from egmbench.sensing.alignment import Lobe, compared_offsets
 from egmbench.sensing.converter import converted, resampling_ratio
 from egmbench.sensing.frontend import Windows
 from egmbench.sensing.lean import LeanFrontend, LeanThreshold
-from egmbench.therapy.defibrillator import Step
-from egmbench.therapy.settings import Therapy
+from egmbench.therapy.defibrillator import Defibrillator, Step
 
 _SELF_TEST_S = (60, 600)  # the least and the most
+_HARNESS = Harness(unit="egm_device", codes=8, has_gaps=True)
 
 
 @dataclass(frozen=True, eq=False)
 class EmulatedDevice:
-    """One record, and the C unit that would be implanted in its patient."""
+    """One record, the C unit for its patient, and the `steps` of the replay in Python."""
 
-    record: MonitoredRecord
+    record: SensedChannel
     unit: DeviceUnit
+    steps: Ints
 
     @classmethod
     def of(
         cls,
-        record: MonitoredRecord,
-        setup: BeatsSetup,
-        therapy: Therapy,
+        record: SensedChannel,
+        reader: ShapeReader,
         fold: FittedFold | None,
-        calls: Calls,
+        reading: Reading,
+        device: Defibrillator,
+        steps: Ints,
     ) -> Self:
         """The unit holds nothing of this patient, if its method can learn a template in C."""
-        assert isinstance(setup.protocol, NormalOnly)
-        frontend, method, recording = setup.frontend, setup.method, record.recording
+        frontend, method, recording = reader.frontend, reader.method, record.recording
         chain = Chain.of(
             frontend, record.detector, method.margin, recording.rate_hz, method.follows_beats
         )
@@ -57,19 +57,19 @@ class EmulatedDevice:
         if frontend.align == "template":
             unlearned = Lobe((0,) * len(compared_offsets(frontend.rate_hz)))
             chain = replace(chain, frontend=replace(frontend, lobe=unlearned))
-        blank = np.zeros((setup.protocol.shots, chain.window_samples))
-        fitted = personalised(method, fold, blank)
-        if calls.method and not len(shots_to_learn(fitted)):
-            own = frontend.aligned_to(recording, record.rhythm.times_s[calls.template])
-            fitted, chain = calls.method, replace(chain, frontend=own)
+        blank = np.zeros((reader.shots, chain.window_samples))
+        fitted = reader.personalised(fold, blank)
+        if reading.method and not len(shots_to_learn(fitted)):
+            own = frontend.aligned_to(recording, record.track.times_s[reading.calls.template])
+            fitted, chain = reading.method, replace(chain, frontend=own)
         unit = DeviceUnit(
             chain=chain,
             method=fitted,
-            therapy=therapy,
-            template_beats=setup.protocol.shots,
+            device=device,
+            template_beats=reader.shots,
             two_leads=recording.sense_signal_mv is not None,
         )
-        return cls(record, unit)
+        return cls(record, unit, steps)
 
     @property
     def senses_exactly(self) -> bool:
@@ -81,45 +81,35 @@ class EmulatedDevice:
             and frontend.analogue == (detector.rate_hz, detector.bits, detector.full_scale_mv)
         )
 
-    def metrics(self, core: EmulatedCore, steps: Ints, most_s: float = np.inf) -> dict[str, float]:
-        """Runs the record, or its first `most_s`. `steps` are those of the replay in Python.
+    def metrics(self, core: EmulatedCore, most_s: float = np.inf) -> dict[str, float]:
+        """Runs the record, or its first `most_s`.
 
         A beat that only one of the two senses counts against their agreement. Python's last beats
         before a gap are left out if the signal stops before the C could have reported them.
         """
-        chain, python_s = self.unit.chain, self.record.rhythm.times_s
-        rate_hz, block = self._rate_hz, chain.shortest_interval
-        rows, first_s, compared = [], [], np.zeros(len(python_s), dtype=bool)
-        for start_s, counts in self._segments(most_s):
-            rows.append(_blocks(counts, block))
-            first_s.append(start_s + block * np.arange(len(rows[-1])) / rate_hz)
-            last_s = start_s + (len(counts) - chain.latency - 0.5) / rate_hz
-            compared |= (python_s >= start_s) & (python_s < last_s)
-        if not rows:
+        chain, python_s = self.unit.chain, self.record.track.times_s
+        segments, compared = self._segments(most_s), np.zeros(len(python_s), dtype=bool)
+        if not segments:
             return {}
-        blocks = np.concatenate(rows)
-        feed = render("device/feed.c", two_leads=self.unit.two_leads)
-        run = core.run(self.unit.files() | {"feed.c": feed}, "feed", blocks)
-
-        at = np.flatnonzero(run.returned)
-        found_s = (
-            np.concatenate(first_s)[at] + (run.returned[at] // 8 - 1 - chain.latency) / rate_hz
-        )
-        seconds = blocks[:, 1].sum() / rate_hz
+        for start_s, counts in segments:
+            last_s = start_s + (len(counts) - chain.latency - 0.5) / self._rate_hz
+            compared |= (python_s >= start_s) & (python_s < last_s)
+        found = _HARNESS.streamed(core, self.unit.files(), chain, segments, self._rate_hz)
+        run, seconds = found.run, sum(len(counts) for _, counts in segments) / self._rate_hz
         return {
             "instructions_per_second": run.instructions.sum() / seconds,
             "cycles_per_second": run.cycles.sum() / seconds,
             **core.drawn(run.cycles.sum() / seconds),
             "flash_bytes": run.flash_bytes,
             "ram_bytes": run.ram_bytes,
-            **_agreement(python_s[compared], steps[compared], found_s, run.returned[at] % 8),
+            **_agreement(python_s[compared], self.steps[compared], found.times_s, found.codes),
         }
 
-    def self_test_files(self, steps: Ints) -> dict[str, str]:
+    def self_test_files(self) -> dict[str, str]:
         """The first minute, or more to take in the first decision. Empty unless it can be exact."""
-        if not self.senses_exactly or not self.record.rhythm.segments:
+        if not self.senses_exactly or not self.record.track.segments:
             return {}
-        times_s = self.record.rhythm.times_s
+        times_s, steps = self.record.track.times_s, self.steps
         rows = times_s < self.record.segments_s[0][1]
         start_s, counts = self._segments(_SELF_TEST_S[1])[0]
         beats = np.rint((times_s[rows] - start_s) * self._rate_hz).astype(np.int64)
@@ -158,14 +148,6 @@ class EmulatedDevice:
                 segments.append((start / recording.rate_hz, np.column_stack(counts)))
             left -= stop - start
         return segments
-
-
-def _blocks(counts: Windows, block: int) -> Windows:
-    """As device/feed.c.j2 takes them."""
-    starts = np.arange(0, len(counts), block)
-    padded = np.pad(counts, ((0, -len(counts) % block), (0, 0))).reshape(len(starts), -1)
-    heads = [starts == 0, np.minimum(block, len(counts) - starts)]
-    return np.column_stack([*heads, padded]).astype(np.int16)
 
 
 def _agreement(python_s: Floats, python: Ints, found_s: Floats, found: Ints) -> dict[str, float]:

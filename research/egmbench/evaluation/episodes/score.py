@@ -1,117 +1,156 @@
-"""A device's detections against the labels: the episodes it treated, and its verdicts."""
+"""A device's decisions against the labels: what became of each episode, and each therapy's verdict.
+
+An episode is judged on its own beats, and never by a therapy that came before it.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from egmbench.evaluation.episodes.record import MonitoredRecord
-from egmbench.recordings.recording import Span, span_labels
-from egmbench.sensing import matching
-from egmbench.therapy.defibrillator import Detection, Rhythm, replay
-from egmbench.therapy.settings import Therapy
+from egmbench.evaluation.episodes.truth import NEAR_S, UNSCORED, Truth
+from egmbench.evaluation.episodes.untreated import why_untreated
+from egmbench.recordings.recording import Span
+from egmbench.therapy.defibrillator import Decisions, Defibrillator, Detection
+from egmbench.therapy.rules import may_read_shape
+from egmbench.therapy.track import VENTRICULAR, Tracks
 
 Row = dict[str, Any]
 
-NEAR_S = 2.0  # a therapy this close to a ventricular episode is appropriate
-_ALWAYS_FAST = ("VF", "VFIB", "VFL", "VFB", "VFT")
-_MISSED_SHARE = 0.1  # of the annotated beats
-_PAUSE, _SHARE_IN_PAUSES = 1.75, 0.25  # of the usual interval; of the episode's time
+OWN_BEATS = 8  # an episode can be treated from this beat of its own on
+OVERSENSED = 1.4  # sensed beats for each annotated one; counting every other T wave gives 1.5
 
 
-def episode_rows(
-    record: MonitoredRecord,
-    therapy: Therapy,
-    own: Sequence[Detection],
-    by_rate: Sequence[Detection],
-) -> list[Row]:
-    """A row for each sustained episode. `by_rate` are the detections of rate alone."""
-    rows = []
-    for episode in record.reference.episodes:
-        if episode.duration_s < therapy.sustained_s:
-            continue
-        delay_s, rate_delay_s = _delay_s(episode, own), _delay_s(episode, by_rate)
-        reason = ""
-        if delay_s is None:
-            reason = _why_missed(record, therapy, episode) if rate_delay_s is None else "withheld"
-        rows.append(
-            {
-                "start_s": float(episode.start_s),
-                "end_s": float(episode.end_s),
-                "label": episode.label,
-                "treated": delay_s is not None,
-                "delay_s": delay_s,
-                "reason": reason,
-                "rate_only_delay_s": rate_delay_s,
-            }
+@dataclass(frozen=True)
+class Outcome:
+    """Of a sustained episode: the first of its beats at which the device, and rate alone, treat."""
+
+    episode: Span
+    treated_at: int | None
+    by_rate_at: int | None
+    late: bool
+
+    @property
+    def withheld(self) -> bool:
+        return self.treated_at is None and self.by_rate_at is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """`template_from` is the first beat on which a method could make a call; None without one."""
+
+    truth: Truth
+    device: Defibrillator
+    tracks: Tracks
+    decisions: Decisions
+    template_from: int | None = None
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        therapy, times_s, found = self.device.therapy, self.truth.sensed_s, []
+        for episode in self.truth.sustained(therapy.sustained_s):
+            rows = self._own_beats(episode)
+            own, by_rate = (
+                next(iter((rows.start + np.flatnonzero(each[rows])).tolist()), None)
+                for each in (self.decisions.would_treat, self.decisions.fast)
+            )
+            late = own is not None and round(times_s[own] - times_s[by_rate], 6) > therapy.late_s
+            found.append(Outcome(episode, own, by_rate, bool(late)))
+        return found
+
+    @cached_property
+    def judged_at(self) -> list[int]:
+        """For each detection, its first labelled beat at which the device would treat."""
+        return list(map(self._first_labelled, self.decisions.detections))
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        verdicts = Counter(self.truth.verdict(beat)[1] for beat in self.judged_at)
+        return {
+            "episodes": len(self.outcomes),
+            "treated": sum(each.treated_at is not None for each in self.outcomes),
+            "withheld": sum(each.withheld for each in self.outcomes),
+            "late": sum(each.late for each in self.outcomes),
+            "therapies": len(self.judged_at),
+            **{name: verdicts[name] for name in ("appropriate", "inappropriate", "unscored")},
+        }
+
+    def episode_rows(self) -> list[Row]:
+        return list(map(self._episode_row, self.outcomes))
+
+    def therapy_rows(self) -> list[Row]:
+        return list(map(self._therapy_row, self.decisions.detections, self.judged_at))
+
+    def _own_beats(self, episode: Span) -> slice:
+        """A segment that begins after the episode may be another file's."""
+        track = self.tracks[VENTRICULAR]
+        first = int(np.searchsorted(track.times_s, episode.start_s))
+        after, near = np.searchsorted(track.times_s, np.add(episode.end_s, [0, NEAR_S]), "right")
+        later_segments = (rows.start for rows, _ in track.segments if rows.start >= after)
+        return slice(first + OWN_BEATS - 1, int(min([near, *later_segments])))
+
+    def _first_labelled(self, detection: Detection) -> int:
+        rows = detection.beats
+        treating = (rows.start + np.flatnonzero(self.decisions.would_treat[rows])).tolist()
+        return next((at for at in treating if self.truth.verdict(at) != UNSCORED), rows.start)
+
+    def _episode_row(self, outcome: Outcome) -> Row:
+        episode, reason, why = outcome.episode, "", ""
+        if outcome.by_rate_at is None:
+            track = self.tracks[VENTRICULAR]
+            reason, why = why_untreated(self.truth, track, self.device.therapy, episode)
+        elif outcome.withheld or outcome.late:
+            reason = "withheld" if outcome.withheld else ""
+            why = self._why(outcome.by_rate_at)
+        delay_s, rate_only_delay_s = (
+            None if beat is None else float(self.truth.sensed_s[beat] - episode.start_s)
+            for beat in (outcome.treated_at, outcome.by_rate_at)
         )
-    return rows
+        detections = self.decisions.detections
+        return {
+            "start_s": float(episode.start_s),
+            "end_s": float(episode.end_s),
+            "label": episode.label,
+            "treated": delay_s is not None,
+            "delay_s": delay_s,
+            "reason": reason,
+            "rate_only_delay_s": rate_only_delay_s,
+            "late": outcome.late,
+            "carried_over": any(e.start_s < episode.start_s < e.end_s for e in detections),
+            "why": why,
+        }
 
+    def _therapy_row(self, detection: Detection, beat: int) -> Row:
+        label, verdict = self.truth.verdict(beat)
+        cause, why = self._cause(beat, label) if verdict == "inappropriate" else ("", "")
+        return {
+            "time_s": detection.start_s,
+            "end_s": detection.end_s,
+            "zone": detection.zone,
+            "label": label,
+            "verdict": verdict,
+            "judged_at_s": float(self.truth.sensed_s[beat]),
+            "cause": cause,
+            "why": why,
+        }
 
-def therapy_rows(record: MonitoredRecord, detections: Sequence[Detection]) -> list[Row]:
-    rows = []
-    for detection in detections:
-        label, verdict = _verdict(record, detection.start_s)
-        times = {"time_s": detection.start_s, "end_s": detection.end_s}
-        rows.append({**times, "zone": detection.zone, "label": label, "verdict": verdict})
-    return rows
+    def _cause(self, beat: int, label: str) -> tuple[str, str]:
+        """Of a needless therapy: the first of the four causes that applies, and the words."""
+        why, times_s = self._why(beat), self.truth.sensed_s
+        sensed = min(beat, self.device.therapy.of)
+        annotated = self.truth.annotated_between(times_s[beat - sensed], times_s[beat])
+        if annotated and sensed >= OVERSENSED * annotated:
+            return "oversensing", f"it sensed {sensed} beats where {annotated} are annotated; {why}"
+        if "noise" in label.casefold():
+            return "oversensing", f"it sensed beats in noise; {why}"
+        if self.decisions.in_vf_zone[beat]:
+            return "VF zone", why
+        if self.template_from is not None and may_read_shape(self.device.rule):
+            if beat < self.template_from:
+                return "no template", f"it had no template to compare the beats with; {why}"
+        return "rule", why
 
-
-def counts(episodes: Sequence[Row], therapies: Sequence[Row]) -> dict[str, int]:
-    verdicts = Counter(row["verdict"] for row in therapies)
-    return {
-        "episodes": len(episodes),
-        "treated": sum(row["treated"] for row in episodes),
-        "withheld": sum(row["reason"] == "withheld" for row in episodes),
-        "therapies": len(therapies),
-        **{name: verdicts[name] for name in ("appropriate", "inappropriate", "unscored")},
-    }
-
-
-def abnormal_among(record: MonitoredRecord, times_s: Any) -> int:
-    """How many of these sensed beats are labelled abnormal, or lie in a ventricular episode."""
-    recording, dataset = record.recording, record.dataset
-    labels = span_labels(recording.spans if dataset.spans_are_labels else (), times_s)
-    partner = matching.partners(times_s, recording.beat_times_s)
-    labels = np.where(partner < 0, labels, np.append(recording.beat_labels, "")[partner])
-    in_episode = span_labels(record.reference.episodes, times_s) != ""
-    return int(np.count_nonzero(dataset.classes(labels)[1] | in_episode))
-
-
-def _delay_s(episode: Span, detections: Sequence[Detection]) -> float | None:
-    for detection in detections:
-        if detection.start_s <= episode.end_s and detection.end_s > episode.start_s:
-            return max(0.0, detection.start_s - episode.start_s)
-    return None
-
-
-def _verdict(record: MonitoredRecord, time_s: float) -> tuple[str, str]:
-    """The label at a therapy, and whether the therapy was right."""
-    reference = record.reference
-    near = [e for e in reference.episodes if e.start_s - NEAR_S <= time_s <= e.end_s + NEAR_S]
-    if near:
-        nearest = min(near, key=lambda each: max(each.start_s - time_s, time_s - each.end_s))
-        return nearest.label, "appropriate"
-    label = reference.label_at(time_s)
-    return ("", "unscored") if label is None else (label, "inappropriate")
-
-
-def _why_missed(record: MonitoredRecord, therapy: Therapy, episode: Span) -> str:
-    """Why even rate alone does not treat an episode. Without annotated beats it is a best guess."""
-    limits_s = [episode.start_s, episode.end_s]
-    sensed_s, annotated_s = (
-        times_s[slice(*np.searchsorted(times_s, limits_s))]
-        for times_s in (record.rhythm.times_s, record.recording.beat_times_s)
-    )
-    if episode.label.upper() in _ALWAYS_FAST or len(sensed_s) < 2:
-        undersensed = True
-    elif len(annotated_s) > therapy.needed:
-        fast_enough = bool(replay(Rhythm.of(annotated_s, [(0, np.inf)]), therapy)[0])
-        undersensed = fast_enough and len(sensed_s) < (1 - _MISSED_SHARE) * len(annotated_s)
-    else:
-        intervals_s = np.diff([episode.start_s, *sensed_s, episode.end_s])
-        usual_s = np.quantile(intervals_s[1:-1], 0.25)
-        in_pauses_s = intervals_s[intervals_s > _PAUSE * usual_s].sum()
-        undersensed = in_pauses_s > _SHARE_IN_PAUSES * episode.duration_s
-    return "undersensed" if undersensed else "too slow"
+    def _why(self, beat: int) -> str:
+        return self.device.why(self.tracks, self.decisions, beat)

@@ -1,184 +1,210 @@
-"""The episodes task: one configuration as objects, and its steps from a recording to a result."""
+"""The episodes task: one configuration as objects, and its steps from a recording to a result.
 
-from collections.abc import Callable, Collection
+The data set gives a recording. `classify` runs the channels on it. `conclude` lets the device
+decide, and only then reads the labels. A change of `therapy` or `rule` repeats `conclude` alone.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from egmbench.arrays import Ints
 from egmbench.device.cores import EmulatedCore
-from egmbench.errors import ConfigError
+from egmbench.errors import IneligibleRecord
+from egmbench.evaluation import folds
 from egmbench.evaluation.across_patients import NormalOnly
-from egmbench.evaluation.beats.setup import BeatsSetup
-from egmbench.evaluation.episodes import score
-from egmbench.evaluation.episodes.calls import Calls, calls_on
+from egmbench.evaluation.episodes.channel import Channel, Reading, ShapeReader
 from egmbench.evaluation.episodes.emulated import EmulatedDevice
 from egmbench.evaluation.episodes.record import MonitoredRecord
+from egmbench.evaluation.episodes.score import Score
 from egmbench.evaluation.episodes.strips import strips_of
 from egmbench.evaluation.episodes.tradeoff import tradeoff_rows
-from egmbench.evaluation.folds import FittedFold, patient_groups
-from egmbench.evaluation.results import DeviceLog, RecordResult, measured
-from egmbench.evaluation.split_record import Cutter
+from egmbench.evaluation.folds import FittedFold, Fold
+from egmbench.evaluation.results import Calls, DeviceLog, RecordResult, measured
+from egmbench.evaluation.split_record import Cutter, PreparedRecord
 from egmbench.methods.c_program import NotExportable
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
-from egmbench.therapy.defibrillator import replay
-from egmbench.therapy.discriminators import RateOnly, Shape
-from egmbench.therapy.settings import Therapy
+from egmbench.therapy.defibrillator import Defibrillator
+from egmbench.therapy.rules import NeverWithhold
+from egmbench.therapy.track import VENTRICULAR, Tracks
+
+Fits = Mapping[str, FittedFold]  # by channel
 
 _MOST_EMULATED_S = 3600
-_EMULATED_METRICS = ("instructions_per_second", "current_na", "device_agreement")
+_EMULATED_METRICS = ("instructions_per_second", "current_na", "battery_months", "device_agreement")
+_DOUBLE_COUNTING = 1.2  # sensed beats for each annotated one, over a whole record
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EpisodesSetup:
-    """Every patient takes part. `shape` has the method; a control has only a `discriminator`."""
+    """Every patient takes part. With a `core`, the whole device is also run as C."""
 
     dataset: Dataset
-    detector: Any
-    therapy: Therapy
-    discriminator: type[RateOnly] = Shape
-    shape: BeatsSetup | None = None
-
-    @classmethod
-    def of(cls, shape: BeatsSetup, therapy: Therapy) -> "EpisodesSetup":
-        """The replay of a method. Raises ConfigError for what no implanted device could do."""
-        _check_implantable(shape)
-        shape = replace(shape, dataset=shape.dataset.for_replay())
-        return cls(dataset=shape.dataset, detector=shape.detector, therapy=therapy, shape=shape)
+    channels: Mapping[str, Channel]
+    device: Defibrillator
+    protocol: NormalOnly
+    core: EmulatedCore | None = None
+    seed: int = 0
 
     @property
-    def seed(self) -> int:
-        return self.shape.seed if self.shape else 0
+    def readers(self) -> dict[str, ShapeReader]:
+        return {name: each.reader for name, each in self.channels.items() if each.reader}
 
     @property
-    def across_patients(self) -> BeatsSetup | None:
-        return self.shape
+    def across_patients(self) -> bool:
+        return bool(self.readers)
 
     def sense(self, recording: Recording, cut: Cutter | None = None) -> MonitoredRecord:
-        return MonitoredRecord(
-            recording=recording, dataset=self.dataset, detector=self.detector, cut=cut
-        )
+        detectors = {name: channel.detector for name, channel in self.channels.items()}
+        return MonitoredRecord.of(recording, detectors, cut)
 
-    def training_record(self, record: MonitoredRecord) -> TrainingRecord | None:
-        assert self.shape is not None
-        return self.shape.training_record(record.labelled)
+    def training_data(self, record: MonitoredRecord) -> dict[str, TrainingRecord] | None:
+        """For each channel in which the record has enough beats of both classes."""
+        found = {}
+        for name, reader in self.readers.items():
+            sensed = record.channels[name].labelled
+            with suppress(IneligibleRecord):
+                split = self.protocol.split(sensed.events, sensed.recording.duration_s)
+                prepared = PreparedRecord.of(sensed, split, self.protocol)
+                found[name] = folds.training_record(reader.method, reader.frontend, prepared)
+        return found or None
 
-    def groups(self, patients: Collection[str], training: Collection[str]) -> dict[str, int]:
+    def folds(self, patients: Mapping[str, str], training: Collection[str]) -> dict[str, Fold]:
         """By name alone, or a patient's labels could move their fold and so their therapies."""
-        assert self.shape is not None and isinstance(self.shape.protocol, NormalOnly)
-        return patient_groups(patients, self.shape.protocol.folds)
+        groups = folds.patient_groups(patients.values(), self.protocol.folds)
+        return folds.assign_folds(patients, training, groups, self.dataset, self.protocol)
 
-    def evaluate(
+    def fit(self, fold: Fold, training: Mapping[str, Mapping[str, TrainingRecord]]) -> Fits:
+        fits = {}
+        for name, reader in self.readers.items():
+            own = {record: each[name] for record, each in training.items() if name in each}
+            if usable := tuple(each for each in fold.training if each[0] in own):
+                within = replace(fold, training=usable)
+                fits[name] = folds.fit_fold(reader.method, self.protocol, self.seed, within, own)
+        return fits
+
+    def readings(self, record: MonitoredRecord, fits: Fits | None) -> dict[str, Reading]:
+        return {
+            name: reader.read(record.channels[name], (fits or {}).get(name))
+            for name, reader in self.readers.items()
+        }
+
+    def classify(
         self,
         record: MonitoredRecord,
-        fold: FittedFold | None = None,
+        fits: Fits | None = None,
         keep: Callable[[Method], None] | None = None,
     ) -> RecordResult:
-        """Replay the device, and only then read the labels. `keep` is handed the fitted method."""
-        rhythm, therapy = record.rhythm, self.therapy
-        calls = (
-            calls_on(record, self.shape, fold) if self.shape else Calls.none(len(rhythm.times_s))
-        )
-        detections, steps = replay(rhythm, therapy, self.discriminator, calls.normal)
-        by_rate = detections if self.discriminator is RateOnly else replay(rhythm, therapy)[0]
-        if keep and calls.method:
-            keep(calls.method)
+        """Each method's calls, and what it learned and costs. `keep` is handed the fitted method."""
+        readings = self.readings(record, fits)
+        calls = {name: each.calls for name, each in readings.items()}
+        warnings = tuple(text for each in readings.values() for text in each.warnings)
+        metrics, learned = self._emulated(record, fits, readings), {}
+        if VENTRICULAR in readings and (method := readings[VENTRICULAR].method):
+            learned = method.learned()
+            if operations := method.operations():
+                metrics["ops_total"] = operations.total
+            if keep:
+                keep(method)
+        if fits and VENTRICULAR in fits:
+            learned |= fits[VENTRICULAR].fold.described()
+        result = RecordResult.of(record, metrics=measured(metrics), calls=calls, warnings=warnings)
+        return result.having_learned(learned)
 
-        episodes = score.episode_rows(record, therapy, detections, by_rate)
-        therapies = score.therapy_rows(record, detections)
-        rate_verdicts = [row["verdict"] for row in score.therapy_rows(record, by_rate)]
+    def conclude(self, record: MonitoredRecord, classified: RecordResult) -> RecordResult:
+        truth, calls = record.truth, (classified.calls or {}).get(VENTRICULAR)
+        tracks = self.tracks(record, classified.calls or {})
+        # A copy, so that a user's rule cannot carry anything from one patient to the next.
+        device, by_rate = deepcopy(self.device), replace(self.device, rule=NeverWithhold())
+        score = Score(truth, device, tracks, device.decide(tracks), _template_from(calls))
+        rate_only = Score(truth, by_rate, tracks, by_rate.decide(tracks))
+
+        track, episodes, therapies = tracks[VENTRICULAR], score.episode_rows(), score.therapy_rows()
+        template_s = track.times_s[calls.template if calls else []]
         metrics = {
-            "hours": record.hours,
-            "labelled_hours": record.labelled_hours,
-            "sensed_beats": len(rhythm.times_s),
-            **score.counts(episodes, therapies),
-            "rate_only_inappropriate": rate_verdicts.count("inappropriate"),
-            **self._method_metrics(record, calls),
-            **self._emulated(record, fold, calls, steps),
+            "hours": truth.hours,
+            "labelled_hours": truth.labelled_hours,
+            "sensed_beats": len(track.times_s),
+            "gaps": max(0, len(truth.segments_s) - max(1, len(record.recording.sources))),
+            **score.counts,
+            "rate_only_inappropriate": rate_only.counts["inappropriate"],
+            **truth.sensing,
+            **classified.metrics,
         }
         tradeoff = []
-        if fold is not None:
-            tradeoff = tradeoff_rows(record, therapy, by_rate, calls.scores, fold.abnormal_scores)
-        replayed = DeviceLog(
+        if calls:
+            metrics["template_beats"] = len(template_s)
+            metrics["template_abnormal"] = truth.abnormal_among(template_s)
+            tradeoff = [] if calls.thresholds is None else tradeoff_rows(score, calls.thresholds)
+        log = DeviceLog(
             rate_hz=record.recording.rate_hz,
-            times_s=rhythm.times_s,
-            intervals_ms=np.rint(rhythm.intervals_us / 1000).astype(np.int32),
-            steps=steps.astype(np.uint8),
-            scores=calls.scores.astype(np.float32),
-            called_normal=calls.normal,
-            template_s=rhythm.times_s[calls.template],
-            template=calls.mean_template,
+            times_s=track.times_s,
+            intervals_ms=np.rint(track.intervals_us / 1000).astype(np.int32),
+            steps=score.decisions.steps,
+            scores=track.scores.astype(np.float32),
+            called_normal=track.called_normal,
+            template_s=template_s,
+            template=calls and calls.mean_template,
             episodes=episodes,
             therapies=therapies,
             tradeoff=tradeoff,
-            strips=strips_of(record, episodes, therapies),
+            strips=strips_of(truth, episodes, therapies),
         )
-        result = RecordResult.of(
-            record, metrics=measured(metrics), replay=replayed, warnings=calls.warnings
-        )
-        learned = calls.method.learned() if calls.method else {}
-        return result.having_learned(learned | (fold.fold.described() if fold else {}))
+        warnings = (*classified.warnings, *_double_counting(truth.sensing))
+        return replace(classified, metrics=measured(metrics), replay=log, calls=None, warnings=warnings)
 
-    def _method_metrics(self, record: MonitoredRecord, calls: Calls) -> dict[str, float]:
-        if self.shape is None:
-            return {}
-        metrics: dict[str, float] = {
-            "template_beats": len(calls.template),
-            "template_abnormal": score.abnormal_among(
-                record, record.rhythm.times_s[calls.template]
-            ),
-        }
-        if calls.method and (operations := calls.method.operations()):
-            metrics["ops_total"] = operations.total
-        return metrics
+    def evaluate(self, record: MonitoredRecord, fits: Fits | None = None) -> RecordResult:
+        return self.conclude(record, self.classify(record, fits))
+
+    def tracks(self, record: MonitoredRecord, calls: Mapping[str, Calls]) -> Tracks:
+        tracks = {name: channel.track for name, channel in record.channels.items()}
+        return tracks | {n: tracks[n].with_calls(c.scores, c.normal) for n, c in calls.items()}
+
+    def as_c(
+        self, record: MonitoredRecord, fits: Fits | None, readings: Mapping[str, Reading]
+    ) -> EmulatedDevice:
+        """The unit that would be implanted in this patient. Raises NotExportable."""
+        tracks = self.tracks(record, {name: each.calls for name, each in readings.items()})
+        return EmulatedDevice.of(
+            record.channels[VENTRICULAR],
+            self.readers[VENTRICULAR],
+            (fits or {}).get(VENTRICULAR),
+            readings[VENTRICULAR],
+            self.device,
+            deepcopy(self.device).decide(tracks).steps,
+        )
 
     def _emulated(
-        self, record: MonitoredRecord, fold: FittedFold | None, calls: Calls, steps: Ints
+        self, record: MonitoredRecord, fits: Fits | None, readings: Mapping[str, Reading]
     ) -> dict[str, float]:
-        """Empty without an emulated core, and for a method without C."""
-        core = self.shape and self.shape.costing and self.shape.costing.core
-        if self.shape is None or not isinstance(core, EmulatedCore):
+        """Empty without an emulated core, and for a method or a rule without C."""
+        if self.core is None or VENTRICULAR not in readings:
             return {}
         try:
-            device = EmulatedDevice.of(record, self.shape, self.therapy, fold, calls)
-            metrics = device.metrics(core, steps, _MOST_EMULATED_S)
+            metrics = self.as_c(record, fits, readings).metrics(self.core, _MOST_EMULATED_S)
         except NotExportable:
             return {}
         return {name: metrics[name] for name in _EMULATED_METRICS if name in metrics}
 
 
-def _check_detector(detector: Any) -> None:
-    if detector is None:
-        raise ConfigError(
-            "A defibrillator has no annotations, and must detect beats. Add detector=adaptive."
-        )
-    _check_causal(detector, "detector=adaptive")
+def _template_from(calls: Calls | None) -> int | None:
+    if calls is None:
+        return None
+    return int(calls.template[-1]) + 1 if len(calls.template) else len(calls.scores)
 
 
-def _check_implantable(shape: BeatsSetup) -> None:
-    if not isinstance(shape.protocol, NormalOnly):
-        raise ConfigError(
-            "A defibrillator has no label of its patient, so its template is the first steady "
-            "beats, and the rest is fitted on other patients. Use protocol=normal_only."
-        )
-    if shape.robustness.active:
-        raise ConfigError(
-            "A replay plays each recording as it is. Leave out the robustness settings, or study "
-            "noise, drift and jitter with `egmbench compare`."
-        )
-    _check_detector(shape.detector)
-    _check_causal(shape.frontend, "another frontend")
-    for part in (shape.method.features, shape.method.classifier):
-        _check_causal(part, "another method, or score this one with `egmbench compare`")
-
-
-def _check_causal(part: object, instead: str) -> None:
-    if not getattr(part, "causal", True):
-        raise ConfigError(
-            f"{type(part).__name__} cannot be replayed, because it is not causal: it needs more "
-            f"than a device has seen by the time of a beat. Use {instead}."
-        )
+def _double_counting(sensing: Mapping[str, float]) -> tuple[str, ...]:
+    if not sensing:
+        return ()
+    sensed, annotated = (sensing["detector_tp"] + sensing[f"detector_{n}"] for n in ("fp", "fn"))
+    if not annotated or sensed < _DOUBLE_COUNTING * annotated:
+        return ()
+    return (
+        f"the detector sensed {sensed:,} beats where {annotated:,} are annotated, so it counts "
+        "some beats twice or senses noise. That makes a rhythm look faster than it is.",
+    )

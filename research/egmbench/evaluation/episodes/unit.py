@@ -10,9 +10,9 @@ from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c_program import method_files
 from egmbench.methods.method import Method
-from egmbench.therapy.defibrillator import VF_INTERVALS, Step
-from egmbench.therapy.discriminators import SLOW_TO_END
-from egmbench.therapy.settings import Therapy
+from egmbench.evaluation.episodes.rule_code import RuleCode
+from egmbench.therapy.defibrillator import Defibrillator, Step
+from egmbench.therapy.zones import SLOW_TO_END, VF_INTERVALS
 from egmbench.therapy.template import SLOWER_THAN_US, STEADY_PERCENT
 
 _DECLARED = re.compile(r"^(?:#define |static [^(\[=;{\n]*?(?=\w+(?:[(\[;]| =)))(\w+)", re.M)
@@ -31,12 +31,12 @@ class DeviceUnit:
 
     chain: Chain
     method: Method
-    therapy: Therapy
+    device: Defibrillator
     template_beats: int
     two_leads: bool
 
     def files(self, notes: Mapping[str, str] | None = None) -> dict[str, str]:
-        """The source and the header, by file name. Raises NotExportable for a method without C."""
+        """The source and the header, by file name. Raises NotExportable for a part without C."""
         own = method_files(self.method)
         macros = "".join(_METHOD_MACROS.findall(own["egm_method.h"]))
         method = own["egm_method.c"].partition('#include "egm_method.h"\n')[2]
@@ -48,16 +48,19 @@ class DeviceUnit:
         }
 
     def _values(self) -> dict[str, Any]:
-        therapy, per_us = self.therapy, self.chain.frontend.rate_hz / 1e6
+        therapy, per_us = self.device.therapy, self.chain.frontend.rate_hz / 1e6
+        rule = RuleCode.of(self.device.rule, therapy, self.chain.frontend.rate_hz)
 
         def longest_under(time_us: float) -> int:
             return math.ceil(round(time_us * per_us, 6)) - 1
 
-        # A beat's call matters only if the rate criterion can hold within `matches_of` beats, and
+        # A beat's call matters only if the rate criterion can hold within `calls_read` beats, and
         # for that, enough of the `lately` intervals up to it must be fast.
-        lately = therapy.of - therapy.matches_of + 1 if therapy.matches_of <= therapy.needed else 0
+        lately = therapy.of - rule.calls_read + 1 if 0 < rule.calls_read <= therapy.needed else 0
         return self.chain.values(self.two_leads) | {
             "therapy": therapy,
+            "rule": rule,
+            "timeout": None if (most_s := therapy.timeout_s) is None else longest_under(1e6 * most_s) + 1,
             "two_leads": self.two_leads,
             "parameters": "int16_t sample" + ", int16_t sense" * self.two_leads,
             "step_codes": Step,

@@ -123,7 +123,7 @@ def _in_time_order(beats: Beats) -> tuple[pd.DataFrame, np.ndarray]:
 
 
 def _with_folds(split: pd.DataFrame, setup: BeatsSetup, patients: set[str]) -> pd.DataFrame:
-    if setup.across_patients is None:
+    if not setup.across_patients:
         return split
     return split.assign(fold=split["patient"].map(setup.groups(patients, set(split["patient"]))))
 

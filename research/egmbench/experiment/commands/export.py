@@ -24,7 +24,7 @@ from egmbench.experiment.config.sources import search_path_restored
 from egmbench.experiment.running.dispatch import progress_console
 from egmbench.experiment.running.fold_work import fold_for
 from egmbench.experiment.running.plan import plan_all
-from egmbench.experiment.running.seeding import seeded_globals
+from egmbench.evaluation.seeding import seeded_globals
 from egmbench.files import plain_name, write_atomically
 from egmbench.methods.c_program import method_files, self_test_files, shots_to_learn
 from egmbench.methods.method import Method

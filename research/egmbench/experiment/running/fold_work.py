@@ -21,7 +21,7 @@ from egmbench.experiment.running.failures import Attempt, failure
 from egmbench.experiment.running.isolation import started, with_progress
 from egmbench.experiment.running.plan import Plan, by_cohort
 from egmbench.experiment.running.record_work import Job, on_record, patient_of
-from egmbench.experiment.running.seeding import seeded_globals
+from egmbench.evaluation.seeding import seeded_globals
 from egmbench.experiment.running.worker import Lost
 from egmbench.experiment.running.workers import Result, Steps, Tasks
 from egmbench.hashing import digest

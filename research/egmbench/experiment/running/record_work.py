@@ -15,7 +15,7 @@ from egmbench.evaluation.results import Record
 from egmbench.experiment.config.build import build_evaluation, build_setup
 from egmbench.experiment.running.failures import Attempt, failure
 from egmbench.experiment.running.plan import Plan
-from egmbench.experiment.running.seeding import seeded_globals
+from egmbench.evaluation.seeding import seeded_globals
 from egmbench.experiment.running.shared_record import SharedRecord
 from egmbench.hashing import digest
 from egmbench.methods.method import Method
