@@ -24,11 +24,20 @@ class _Part(BaseEstimator):
         return {}
 
     def _fit_inputs(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Bools]:
-        checked(type(self), self.get_params(deep=False), f"{type(self).__name__}.")
+        self._check_params()
         values, labels = validate_data(self, X, y, dtype=np.float64)
         if set(np.unique(labels).tolist()) != {0, 1}:
             raise ValueError("Fitting needs beats of both classes: 0 (normal) and 1 (abnormal).")
         return values, labels.astype(bool)
+
+    def _normal_inputs(self, X: ArrayLike) -> tuple[Floats, Bools]:
+        """As `_fit_inputs`, for a part that can be fitted on normal beats alone."""
+        self._check_params()
+        values = validate_data(self, X, dtype=np.float64)
+        return values, np.zeros(len(values), bool)
+
+    def _check_params(self) -> None:
+        checked(type(self), self.get_params(deep=False), f"{type(self).__name__}.")
 
     def _inputs(self, X: ArrayLike) -> Floats:
         if self._needs_no_conversion(X):  # scikit-learn's checks take longer than most features

@@ -9,6 +9,7 @@ from egmbench.arrays import Bools, Ints, spread_by_class
 from egmbench.methods.base import Classifier, Features
 from egmbench.methods.c.code import FeatureCode, NotExportable, render
 from egmbench.methods.method import Method
+from egmbench.methods.raised import unraised
 
 ENTRY = "egm_classify"
 _VECTORS = 12  # of each decision
@@ -32,11 +33,6 @@ def method_files(method: Method, notes: Mapping[str, str] | None = None) -> dict
         extraction = features.learning_c_code(columns) or extraction
     if features.gives_fractions and extraction.whole and not _takes_fixed_point(classifier):
         extraction = FeatureCode(source=render("as_floats.c", whole=extraction))
-    if method.raised_by_:
-        raise NotExportable(
-            f"protocol.sensitivity moved the threshold of {type(classifier).__name__}, and its C "
-            "cannot follow. Give the class a with_scores_raised method, or leave that setting out."
-        )
     decision = classifier.c_code(extraction)
     if decision is None:
         raise _without_c(classifier, "Classifier")
@@ -113,7 +109,7 @@ def _takes_fixed_point(classifier: Classifier) -> bool:
 
 def _columns(classifier: Classifier) -> Sequence[int]:
     columns = classifier.columns_used()
-    return range(classifier.n_features_in_) if columns is None else columns
+    return range(unraised(classifier)[0].n_features_in_) if columns is None else columns
 
 
 def _without_c(part: object, base: str) -> NotExportable:

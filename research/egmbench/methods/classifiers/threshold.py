@@ -70,6 +70,21 @@ class Threshold(Classifier):
                 self.selected_by_ = "confirmation"
         return self
 
+    def fit_normal(self, X: ArrayLike) -> Self:
+        """With `nominal` or `normal_slack`: fit on normal beats alone, which give no AUC."""
+        self.classes_ = np.array([0, 1])
+        self._set_level(self._normal_inputs(X)[0])
+        return self
+
+    def _set_level(self, normal: Floats) -> None:
+        self.check_nominal(normal.shape[1] == 1)
+        level, self.selected_by_ = self.nominal, "nominal"
+        if self.normal_slack is not None:
+            level, self.selected_by_ = 1 - self.normal_slack * (1 - normal.min()), "normal_slack"
+        self.sides_, self.thresholds_ = np.array([-1]), np.array([level], dtype=np.float64)
+        self.column_ = 0
+        self.uncertainty_: dict[str, Floats] = {}
+
     @property
     def _by_roc(self) -> bool:
         return self.nominal is None and self.normal_slack is None
@@ -85,16 +100,11 @@ class Threshold(Classifier):
     def learn(self, features: Floats, abnormal: Bools) -> None:
         from egmbench.methods.classifiers.roc import bootstrap_roc, roc
 
-        self.uncertainty_: dict[str, Floats] = {}
         if not self._by_roc:
-            self.check_nominal(features.shape[1] == 1)
-            level, self.selected_by_ = self.nominal, "nominal"
-            if self.normal_slack is not None:
-                level = 1 - self.normal_slack * (1 - features[~abnormal].min())
-                self.selected_by_ = "normal_slack"
-            self.sides_, self.thresholds_ = np.array([-1]), np.array([level], dtype=np.float64)
-            self.column_, self.aucs_ = 0, roc(-features, abnormal)[0]
+            self._set_level(features[~abnormal])
+            self.aucs_ = roc(-features, abnormal)[0]
             return
+        self.uncertainty_ = {}
         self.sides_ = np.where(roc(features, abnormal)[0] < 0.5, -1, 1)
         oriented = features * self.sides_
         self.aucs_, thresholds = roc(oriented, abnormal)
@@ -144,7 +154,7 @@ class Threshold(Classifier):
             "threshold": float(self.thresholds_[self.column_]),
             "abnormal_side": "above" if self.sides_[self.column_] > 0 else "below",
             "selected_by": self.selected_by_,
-            "column_aucs": self.aucs_,
+            **({"column_aucs": self.aucs_} if hasattr(self, "aucs_") else {}),
             **self.uncertainty_,
         }
 

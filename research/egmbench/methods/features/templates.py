@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from egmbench.arrays import Bools, Floats
 from egmbench.device.operations import Operations
@@ -71,6 +72,13 @@ class TemplateMatch(Features):
             raise ConfigError(
                 f"max_shift={self.max_shift} leaves no template in {samples} samples. Lower it."
             )
+
+    def fit_normal(self, X: ArrayLike) -> Self:
+        """Fit on normal beats alone, which are all that a template needs."""
+        windows, abnormal = self._normal_inputs(X)
+        self.check_window(windows.shape[1])
+        self.learn(windows, abnormal)
+        return self
 
     def learn(self, windows: Floats, abnormal: Bools) -> None:
         unshifted = windows[:, self.max_shift : windows.shape[1] - self.max_shift]
