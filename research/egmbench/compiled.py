@@ -13,7 +13,9 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """Use as `@kernel`, or with the options of `numba.njit`, as `@kernel(error_model="numpy")`."""
     if function is None:
         return partial(kernel, **options)
-    # Numba chooses the folder at this moment, and by default chooses the installation itself.
+    # Numba chooses the folder at this moment, and by default chooses the installation itself. Its
+    # one public switch, NUMBA_CACHE_DIR, would also move the caller's own caches, and is missed if
+    # they imported Numba first. So the setting behind it is changed, for this call alone.
     settings: Any = numba.config
     callers = settings.CACHE_DIR
     settings.CACHE_DIR = callers or str(user_cache("kernels") or "")

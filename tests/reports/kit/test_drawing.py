@@ -23,7 +23,7 @@ def drawn(width_in):
 @pytest.mark.parametrize(("width_in", "width_pt"), [(3, 252), (5.2, 252), (9, 515.52)])
 def test_a_pdf_is_one_or_two_columns_wide_and_embeds_truetype(width_in, width_pt):
     pdf = drawn(width_in).pdf
-    assert float(re.search(rb"/MediaBox \[ 0 0 (\S+)", pdf)[1]) == pytest.approx(width_pt)
+    assert float(re.search(rb"/MediaBox \[ \S+ \S+ (\S+)", pdf)[1]) == pytest.approx(width_pt)
     assert b"/FontFile2" in pdf and b"/Type3" not in pdf
 
 

@@ -5,6 +5,7 @@ import importlib
 import importlib.util
 import os
 import platform
+import py_compile
 import site
 import subprocess
 import sys
@@ -136,14 +137,25 @@ def import_afresh(settings: Mapping[str, Any], config_dir: Path | None) -> None:
 
 
 def _forget(files: set[Path]) -> None:
+    """Taking a module out of `sys.modules` is Python's documented way to have it imported anew.
+
+    `importlib.reload` would not do: it keeps names that were deleted, and what one module took from
+    another that is reloaded later.
+    """
     names = set(map(str, files))
     for name, module in list(sys.modules.items()):
         if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in names:
             del sys.modules[name]
-    for file in files:
-        # Python trusts bytecode if the size and the second of the last edit are the same.
-        with suppress(OSError):
-            Path(importlib.util.cache_from_source(str(file))).unlink()
+    for name in names:
+        _check_bytecode_by_content(name)
+
+
+def _check_bytecode_by_content(source: str) -> None:
+    """By default Python trusts bytecode if the size and the second of the last edit match."""
+    by_content = py_compile.PycInvalidationMode.CHECKED_HASH
+    with suppress(OSError, py_compile.PyCompileError):  # building the part reports these
+        if source.endswith(".py") and Path(importlib.util.cache_from_source(source)).is_file():
+            py_compile.compile(source, doraise=True, invalidation_mode=by_content)
 
 
 def names_other_code(settings: Mapping[str, Any]) -> bool:

@@ -1,6 +1,7 @@
 """What happens inside a worker process, and what is known of one that died."""
 
 import faulthandler
+import gc
 import os
 import pickle
 import re
@@ -12,8 +13,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
+from multiprocessing.connection import Connection
 from pathlib import Path
-from traceback import FrameSummary
+from traceback import FrameSummary, format_exc
 from typing import IO, Any
 
 from egmbench.files import writing_to
@@ -26,7 +28,6 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(?:x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})")
 
-_job: dict[str, bytes] = {}  # filled in a worker only
 _unpickled = lru_cache(maxsize=1)(pickle.loads)
 
 
@@ -59,34 +60,43 @@ class Lost:
 
 @dataclass(frozen=True)
 class Journal:
-    """The files in which a worker notes its progress on one task, so that they outlast a crash."""
+    """The files in which a worker notes its progress, so that they outlast a crash.
 
-    folder: Path
+    They are about the task of that `number`, from its piece `first` on.
+    """
 
-    def carry_out(self, number: int, first: int, timeout_s: float | None) -> None:
-        """Runs in the worker: the task of that number, from its piece `first` on."""
+    scratch: Path
+    number: int
+    first: int = 0
+
+    @property
+    def folder(self) -> Path:
+        return self.scratch / f"{self.number}-{self.first}"
+
+    def claim(self) -> bool:
+        """True for the one worker that makes the folder."""
         with writing_to(self.folder):
-            self.folder.mkdir()
-            (self.folder / "worker").write_text(str(os.getpid()))
+            try:
+                self.folder.mkdir()
+            except FileExistsError:
+                return False
+        return True
+
+    def carry_out(self, job: bytes, timeout_s: float | None) -> None:
+        """`job` is the work and its tasks. Unpickling may import a user's code, so it is timed."""
         with (self.folder / "dump").open("w") as dump:
             faulthandler.enable(dump)
             with _limited(timeout_s and timeout_s + _PREPARING_S, dump):
                 began = time.monotonic()
-                work, tasks = _unpickled(_job["pickled"])
-                shared, pieces = tasks[number]
-                results = work(shared, pieces[first:])
+                work, tasks = _unpickled(job)
+                shared, pieces = tasks[self.number]
+                results = work(shared, pieces[self.first :])
             self._append(b"")
-            for _ in pieces[first:]:
+            for _ in pieces[self.first :]:
                 with _limited(timeout_s, dump):
                     result = next(results)
                 _flush_output()
                 self._append(pickle.dumps((result, (began, began := time.monotonic()))))
-
-    @property
-    def worker_id(self) -> int | None:
-        with suppress(OSError, ValueError):
-            return int((self.folder / "worker").read_text())
-        return None
 
     @property
     def was_prepared(self) -> bool:
@@ -104,14 +114,53 @@ class Journal:
             return (self.folder / "dump").read_text(errors="replace")
         return ""
 
+    def clear(self) -> None:
+        """Frees the space. The folder stays, as the sign that the task is taken."""
+        with suppress(OSError):
+            (self.folder / "steps").unlink()
+
     def _append(self, content: bytes) -> None:
         with writing_to(self.folder), (self.folder / "steps").open("ab") as file:
             file.write(content)
 
 
-def set_up_worker(job: bytes, command_id: int, own_group: bool, preload: Sequence[str]) -> None:
-    """`job` is the work and its tasks. Unpickling may import a user's code, so it comes later."""
-    _job["pickled"] = job
+@dataclass(frozen=True)
+class Failure:
+    """An error that ended a task. Pickling drops its traceback, so that goes along as text."""
+
+    error: BaseException
+    trace: str
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What every worker of one command is told."""
+
+    job: bytes
+    command_id: int
+    timeout_s: float | None
+    preload: Sequence[str]
+
+
+def serve(orders: Orders, journals: Sequence[Journal], command: Connection) -> None:
+    """A worker's life: it takes each task that no other has, and so never waits for the command.
+
+    It sends a task's journal as it begins, and then None or what was raised.
+    """
+    _set_up(orders.command_id, orders.timeout_s is not None, orders.preload)
+    try:
+        for journal in journals:
+            if journal.claim():
+                command.send(journal)
+                journal.carry_out(orders.job, orders.timeout_s)
+                command.send(None)
+    except BaseException as error:
+        command.send(Failure(error, format_exc()))
+
+
+def _set_up(command_id: int, own_group: bool, preload: Sequence[str]) -> None:
+    gc.freeze()  # or each full collection would walk, and so copy, all that a fork inherited
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command ends its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a handler would wait for a loop in C to end
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     end_with_parent(command_id)

@@ -1,29 +1,30 @@
-"""Spreading tasks over a pebble pool, so that a step which crashes or hangs costs only itself.
+"""Spreading tasks over processes, so that a step which crashes or hangs costs only itself.
 
 A task is something shared, such as a record, and the pieces of work on it, such as plans.
 `work(shared, pieces)` prepares the task and returns a lazy iterator with a result for each piece.
 Computing one such result is a step.
+
+No library's pool will do. Each either gives up all its tasks when a worker dies, or forks the next
+worker from a thread of its own, while the command may hold a lock that the fork then inherits.
 """
 
 import multiprocessing
 import os
 import pickle
-import shutil
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
 from joblib.externals.loky.backend import get_context
-from pebble import ProcessExpired, ProcessPool
 
 from egmbench.errors import EgmbenchError
-from egmbench.experiment.running.worker import Journal, Lost, Span, set_up_worker
+from egmbench.experiment.running.worker import Failure, Journal, Lost, Orders, Span, serve
 from egmbench.files import scratch_folder
 from egmbench.processes import has_other_threads
 
@@ -34,6 +35,7 @@ Steps = Iterator[tuple[int, int, Result | Lost, Span]]
 
 CAN_FORK = sys.platform == "linux"
 _CHECK_S = 0.5
+_GRACE_S = 3
 
 
 def in_this_process(work: Callable[..., Iterator[Result]], tasks: Tasks) -> Steps[Result]:
@@ -58,134 +60,118 @@ def in_workers(
 
     Each worker first imports the modules in `preload`, which does not count against `timeout_s`.
     """
+    # A fork saves seconds, but inherits the locks that other threads hold. A program with threads
+    # gets fresh processes from loky, which unlike `spawn` does not run the caller's script again.
+    forks = CAN_FORK and (must_fork or not has_other_threads())
+    context = multiprocessing.get_context("fork") if forks else get_context("loky")
+    orders = Orders(pickle.dumps((work, tasks)), os.getpid(), timeout_s, preload)
     with scratch_folder(folder) as scratch:
-        starter: Any = _Starter(must_fork)
-        pool = ProcessPool(
-            max(1, min(workers, len(tasks))),
-            initializer=set_up_worker,
-            initargs=(pickle.dumps((work, tasks)), os.getpid(), timeout_s is not None, preload),
-            context=starter,
-        )
-        schedule = _Schedule(pool, starter, scratch, [len(each) for _, each in tasks], timeout_s)
+        pool = _Pool(context, orders, scratch, [len(pieces) for _, pieces in tasks])
         try:
-            starter.command_is_busy.acquire()
-            for number in range(len(tasks)):
-                schedule.add(number)
-            yield schedule.steps()
+            for _ in range(min(max(1, workers), len(tasks))):
+                pool.start_worker()
+            yield pool.steps()
         finally:
             pool.stop()
-            with suppress(RuntimeError):  # Ctrl-C may have come while it was not held
-                starter.command_is_busy.release()
-            pool.join()
-            for worker in starter.processes:
-                schedule.end_children_of(worker.pid)
 
 
-class _Starter:
-    """The pool's multiprocessing context. It forks, which saves seconds, where that is safe.
+@dataclass(eq=False)
+class _Worker:
+    """`journal` is that of the task that it has begun."""
 
-    A fork inherits the locks that other threads hold. So a program with threads of its own gets
-    fresh processes from loky, which unlike `spawn` does not run the caller's script again. And the
-    pool's thread replaces a worker only while the command waits, and so holds no lock.
-    """
+    process: Any
+    messages: Connection
+    has_own_group: bool
+    journal: Journal | None = None
 
-    def __init__(self, must_fork: bool) -> None:
-        forks = CAN_FORK and (must_fork or not has_other_threads())
-        context: Any = multiprocessing.get_context("fork") if forks else get_context("loky")
-        self._context, self.Pipe, self.RLock = context, context.Pipe, context.RLock
-        self.processes: list[Any] = []
-        self.command_is_busy = threading.RLock()
-        self._forks = forks
+    def ended_tasks(self) -> Iterator[Journal]:
+        """Those that it has reported since it was last asked. Raises what a task raised."""
+        while True:
+            try:
+                if not self.messages.poll():
+                    return
+                message = self.messages.recv()
+            except (EOFError, OSError):  # it is ending
+                self.process.join(_CHECK_S)
+                return
+            if isinstance(message, Failure):
+                raise message.error from ChildProcessError(message.trace)
+            ended, self.journal = self.journal, message
+            if ended:
+                yield ended
 
-    def Process(self, **arguments: Any) -> Any:
-        busy = self.command_is_busy
-
-        class Forked(self._context.Process):  # type: ignore[name-defined]
-            def start(self) -> None:
-                with busy:
-                    super().start()
-
-        self.processes.append((Forked if self._forks else self._context.Process)(**arguments))
-        return self.processes[-1]
-
-    @contextmanager
-    def command_waiting(self) -> Iterator[None]:
-        self.command_is_busy.release()
-        try:
-            yield
-        finally:
-            self.command_is_busy.acquire()
+    def stop(self) -> None:
+        """Also ends whatever it started, if it has a process group."""
+        self.process.terminate()
+        self.process.join(_GRACE_S)
+        if self.process.is_alive() and os.name == "posix":  # a user's code may handle SIGTERM
+            os.kill(self.process.pid, signal.SIGKILL)
+            self.process.join()
+        if self.has_own_group and os.name == "posix":
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self.messages.close()
 
 
-class _Schedule:
-    """Hands each task to the pool and, if its worker dies, the pieces that are left."""
+class _Pool:
+    """Collects each task as it ends. If its worker dies, a new one gets the remaining pieces."""
 
-    def __init__(
-        self,
-        pool: ProcessPool,
-        starter: _Starter,
-        scratch: Path,
-        sizes: Sequence[int],
-        timeout_s: float | None,
-    ) -> None:
-        self._pool, self._starter, self._scratch = pool, starter, scratch
-        self._sizes, self._timeout_s = sizes, timeout_s
-        self._running: dict[Future[None], tuple[int, int, Journal]] = {}
+    def __init__(self, context: Any, orders: Orders, scratch: Path, sizes: Sequence[int]) -> None:
+        self._context, self._orders, self._sizes = context, orders, sizes
+        self._open = {number: Journal(scratch, number) for number, size in enumerate(sizes) if size}
+        self._workers: list[_Worker] = []
 
-    def add(self, number: int, first: int = 0) -> None:
-        """The task of that number, from its piece `first` on."""
-        if first < self._sizes[number]:
-            journal = Journal(self._scratch / f"{number}-{first}")
-            future = self._pool.schedule(journal.carry_out, (number, first, self._timeout_s))
-            self._running[future] = number, first, journal
+    def start_worker(self) -> None:
+        messages, to_command = self._context.Pipe(duplex=False)
+        arguments = (self._orders, list(self._open.values()), to_command)
+        process = self._context.Process(target=serve, args=arguments)
+        with to_command:
+            process.start()
+            self._workers.append(_Worker(process, messages, self._orders.timeout_s is not None))
 
     def steps(self) -> Steps[Any]:
-        while self._running:
-            with self._starter.command_waiting():
-                wait(self._running, _CHECK_S, FIRST_COMPLETED)
-            for future in list(self._running):
-                exit_code = self._exit_code(future)
-                if exit_code is not None or future.done():
-                    yield from self._collected(future, exit_code)
+        while self._open:
+            if not self._workers:
+                raise EgmbenchError(
+                    "The worker processes were killed, perhaps for lack of memory. "
+                    "Lower n_jobs and repeat the command; finished work is kept."
+                )
+            # A dead worker's pipe stays open for as long as a child of its own holds it.
+            wait([worker.messages for worker in self._workers], _CHECK_S)
+            for worker in list(self._workers):
+                exit_code = worker.process.exitcode  # read first, so that no last message is missed
+                for journal in worker.ended_tasks():
+                    yield from self._collected(journal)
+                if exit_code is not None:
+                    yield from self._after_end_of(worker, exit_code)
 
-    def end_children_of(self, worker_id: int | None) -> None:
-        if worker_id and self._timeout_s and os.name == "posix":
-            with suppress(OSError):
-                os.killpg(worker_id, signal.SIGKILL)
+    def stop(self) -> None:
+        for worker in self._workers:
+            worker.process.terminate()
+        while self._workers:
+            self._workers.pop().stop()
 
-    def _exit_code(self, future: Future[None]) -> int | None:
-        """That of the task's worker, if it has died. pebble overlooks an exit code of 0."""
-        if future.done():
-            error = future.exception()
-            return error.exitcode if isinstance(error, ProcessExpired) else None
-        if future.running() and (worker_id := self._running[future][2].worker_id):
-            codes = [each.exitcode for each in self._starter.processes if each.pid == worker_id]
-            return codes[-1] if codes else None
-        return None
+    def _collected(self, journal: Journal) -> list[Any]:
+        finished = enumerate(journal.steps(), journal.first)
+        steps = [(journal.number, position, *step) for position, step in finished]
+        journal.clear()
+        del self._open[journal.number]
+        return steps
 
-    def _collected(self, future: Future[None], exit_code: int | None) -> Steps[Any]:
-        number, position, journal = self._running.pop(future)
-        count, finished = self._sizes[number], list(journal.steps())
-        steps = [(number, at, *step) for at, step in enumerate(finished, position)]
-        position += len(finished)
-        if exit_code is None:
-            _raise_error_of(future)
-        elif position < count:
-            self.end_children_of(journal.worker_id)
-            lost, now = Lost.of(exit_code, journal.dump(), self._timeout_s), time.monotonic()
-            # A worker that died while it prepared the task would die there for every piece.
-            resume = position + 1 if journal.was_prepared else count
-            steps += [(number, at, lost, (now, now)) for at in range(position, resume)]
-            self.add(number, resume)
-        shutil.rmtree(journal.folder, ignore_errors=True)
-        return iter(steps)
-
-
-def _raise_error_of(future: Future[None]) -> None:
-    try:
-        future.result()
-    except BrokenExecutor as error:
-        raise EgmbenchError(
-            "The worker processes were killed, perhaps for lack of memory. "
-            "Lower n_jobs and repeat the command; finished work is kept."
-        ) from error
+    def _after_end_of(self, worker: _Worker, exit_code: int) -> list[Any]:
+        self._workers.remove(worker)
+        worker.stop()
+        if (journal := worker.journal) is None:
+            return []
+        count, was_prepared = self._sizes[journal.number], journal.was_prepared
+        steps = self._collected(journal)
+        position = journal.first + len(steps)
+        # A worker that died while it prepared the task would die there for every piece.
+        resume = min(position + 1, count) if was_prepared else count
+        lost, now = Lost.of(exit_code, journal.dump(), self._orders.timeout_s), time.monotonic()
+        steps += [(journal.number, at, lost, (now, now)) for at in range(position, resume)]
+        if resume < count:
+            self._open[journal.number] = replace(journal, first=resume)
+        if self._open:
+            self.start_worker()
+        return steps

@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from egmbench.reports.kit import style
 from egmbench.reports.kit.outputs import Files
@@ -32,21 +32,16 @@ class Drawing:
 
 def pdf(figure: "Figure") -> bytes:
     """One column wide if its text stays legible, and else two. Its fonts are embedded."""
-    from matplotlib.backends import backend_pdf
+    from pypdf import PdfWriter
 
-    width_in, height_in = figure.get_size_inches()
+    width_in = figure.get_figwidth()
     narrow = style.FONT_PT * ONE_COLUMN_IN / width_in >= _SMALLEST_TEXT_PT
-    scale = (ONE_COLUMN_IN if narrow else TWO_COLUMNS_IN) / width_in
-    buffer = io.BytesIO()
-    # savefig cannot scale a figure together with its text, so the page is made here.
-    backend: Any = backend_pdf
-    file = backend.PdfFile(buffer, metadata=dict.fromkeys(("CreationDate", "Creator", "Producer")))
-    file.newPage(scale * width_in, scale * height_in)
-    file.width, file.height = width_in, height_in  # to which lines are cut, before the scaling
-    file.output(scale, 0, 0, scale, 0, 0, backend.Op.concat_matrix)
-    renderer = backend.RendererPdf(file, figure.dpi, height_in, width_in)
-    figure.draw(renderer)
-    renderer.finalize()
-    file.finalize()
-    file.close()
-    return buffer.getvalue()
+    drawn, scaled = io.BytesIO(), io.BytesIO()
+    unstamped = dict.fromkeys(("CreationDate", "Creator", "Producer"))
+    figure.savefig(drawn, format="pdf", metadata=unstamped)
+    # savefig cannot scale a figure together with its text.
+    writer = PdfWriter(clone_from=drawn)
+    writer.pages[0].scale_by((ONE_COLUMN_IN if narrow else TWO_COLUMNS_IN) / width_in)
+    writer.pages[0].compress_content_streams()
+    writer.write(scaled)
+    return scaled.getvalue()
