@@ -79,8 +79,12 @@ def read_annotations(
     decoded = sorted(_decoded(path), key=lambda entry: entry.sample)
     own_rate_hz, symbols = _definitions(decoded)
     rate_hz = own_rate_hz or frame_rate_hz
+    # WFDB's own table has no beat among the codes that it leaves to the user.
+    asked_for = {code for code, symbol in symbols.items() if symbol in (*named, *named_by_note)}
+    known = asked_for | standard_symbols().keys()
     symbols = defaultdict(lambda: "?", symbols)
-    beats = [each for each in decoded if symbols[each.code] not in _REMARKS]
+    marks = [each for each in decoded if symbols[each.code] not in _REMARKS]
+    beats = [each for each in marks if each.code in known]
     times_s = np.array([each.sample for each in beats], dtype=float) / rate_hz
     labels = [
         each.note if each.note and symbols[each.code] in named_by_note else symbols[each.code]
@@ -96,17 +100,25 @@ def read_annotations(
 
     rhythms, unread = rhythm_spans(remarks, duration_s, named)
     flutter = flutter_spans(remarks, rhythms, duration_s, named)
-    warning = (
-        f"{path.name} has {len(unread)} changes of rhythm whose note is no rhythm such as (VT, "
-        f"first at {''.join(unread[:1])}. The rhythm before each is taken to go on."
-    )
+    warnings = []
+    if unread:
+        warnings.append(
+            f"{path.name} has {len(unread)} changes of rhythm whose note is no rhythm such as "
+            f"(VT, first at {unread[0]}. The rhythm before each is taken to go on."
+        )
+    if own := [each.code for each in marks if each.code not in known]:
+        warnings.append(
+            f"{path.name} has {len(own)} annotations with codes of its own, such as {own[0]}, "
+            "which are not taken for beats. If they are beats, name their symbol in "
+            "dataset.normal, dataset.abnormal or dataset.bystanders."
+        )
     return Annotations(
         times_s,
         np.array(labels, dtype=str),
         overlaid(list(ended_by_flutter(rhythms, flutter)), flutter),
         tuple(flutter),
         tuple(unreadable_spans(remarks, times_s, duration_s, channels)),
-        (warning,) if unread else (),
+        tuple(warnings),
     )
 
 

@@ -18,9 +18,15 @@ from egmbench.recordings.formats.signal_file import (
     same_rate,
 )
 from egmbench.recordings.formats.wfdb_header import Signal, read_header
-from egmbench.recordings.formats.wfdb_samples import FORMATS, read_counts
+from egmbench.recordings.formats.wfdb_samples import (
+    FORMATS,
+    fits_checksum,
+    fits_first_value,
+    read_counts,
+)
 
 _NOMINAL_GAIN = 200.0  # of an uncalibrated signal
+_MATLAB_5, _MATLAB_5_HEADER_BYTES = b"MATLAB ", 128
 
 
 def read_channel(record: Path, lead: str | None) -> tuple[Floats, float]:
@@ -124,6 +130,7 @@ class WfdbFile(SignalFile):
         signal, group = self._signals[index], self._sharing_file(index)
         signals = [self._signals[n] for n in group]
         values = read_counts(self._data_path(index), signals, group.index(index), frames)
+        self._check_against_header(index, values)
         if late := min(signal.skew * signal.per_frame, len(values)):
             values = np.append(values[late:], np.full(late, np.nan))
         is_counts = not self.states_unit(index) and signal.gain is None
@@ -131,6 +138,31 @@ class WfdbFile(SignalFile):
             values -= signal.baseline
         with np.errstate(over="ignore"):
             return values if is_counts else np.divide(values, signal.gain or _NOMINAL_GAIN, values)
+
+    def _check_against_header(self, index: int, counts: Floats) -> None:
+        """One edited sample spoils a checksum, so that alone is a doubt and no refusal."""
+        signal, data, name = self._signals[index], self._data_path(index), self.names[index]
+        with data.open("rb") as file:
+            is_matlab_5 = file.read(len(_MATLAB_5)) == _MATLAB_5
+        if is_matlab_5 and signal.offset < _MATLAB_5_HEADER_BYTES:
+            raise DataError(
+                f"{data} contradicts {self.path.name}: it was saved in a later MATLAB format, "
+                f"whose samples do not start at byte {signal.offset}. Restore it from the "
+                "original, or save it in version 4."
+            )
+        # A checksum counts only beside a length, as in WFDB's own library.
+        if not self._header.frames or fits_checksum(counts, signal):
+            return
+        if not fits_first_value(counts, signal):
+            raise DataError(
+                f"{data} contradicts {self.path.name}: lead {name} has neither the first value nor "
+                "the checksum that the header gives. Restore both from the original. If you "
+                "changed the samples on purpose, write the header again."
+            )
+        self.warn(
+            f"gives a checksum that lead {name} in {data.name} does not have. Unless the record "
+            "was edited or cut on purpose, restore it from the original."
+        )
 
     def _joined(self, index: int) -> Floats:
         """A segment may lack the channel, or hold it in another place or unit."""
@@ -141,6 +173,7 @@ class WfdbFile(SignalFile):
                 parts.append(np.full(frames * per_frame, np.nan))
                 continue
             samples = segment.read_lead(name)
+            self.warnings += [each for each in segment.warnings if each not in self.warnings]
             found = f"{len(samples.values)} samples at {samples.rate_hz:g} Hz"
             rate_hz = self.frame_rate_hz * per_frame
             if len(samples.values) != frames * per_frame or not same_rate(samples.rate_hz, rate_hz):

@@ -14,13 +14,17 @@ from egmbench.recordings.formats.signal_file import damaged
 
 _FORMAT = re.compile(r"(\d+)((?:[x:+]\d+)*)")
 _GAIN = re.compile(r"([^(/]*)(?:\(([^()]*)\))?(?:/(.*))?")
+_CHECKSUM = re.compile(r"[-+]?\d{1,20}")
 _MOST_SIGNALS = 4096
 _LONGEST_NAME = 240
 
 
 @dataclass(frozen=True)
 class Signal:
-    """`gain` is None for an uncalibrated signal. `initial` is the sample before the first."""
+    """`gain` is None for an uncalibrated signal. `initial` is the sample before the first.
+
+    `checksum` is None where the header has none, or the 0 that many programs write in its place.
+    """
 
     file: str
     format: str
@@ -31,6 +35,7 @@ class Signal:
     baseline: float
     unit: str
     initial: int
+    checksum: int | None
     name: str
 
 
@@ -83,7 +88,7 @@ def read_header(path: Path) -> Header:
 
 
 def _signal(fields: list[str]) -> Signal:
-    file, layout, scale, _, zero, initial, _, _, name = [*fields, *[""] * 9][:9]
+    file, layout, scale, _, zero, initial, checksum, _, name = [*fields, *[""] * 9][:9]
     form, calibration = _FORMAT.fullmatch(layout), _GAIN.fullmatch(scale)
     if not form or not calibration or len(file.encode()) > _LONGEST_NAME:
         raise ValueError
@@ -99,6 +104,7 @@ def _signal(fields: list[str]) -> Signal:
         baseline=_finite(baseline or zero or "0"),
         unit=unit or "mV",
         initial=int(_finite(initial or zero or "0")),
+        checksum=int(checksum) or None if _CHECKSUM.fullmatch(checksum) else None,
         name=name,
     )
 

@@ -91,6 +91,23 @@ def read_counts(path: Path, signals: Sequence[Signal], wanted: int, frames: int)
     return counts
 
 
+def fits_checksum(counts: Floats, signal: Signal) -> bool:
+    """Whether all of a signal's counts have the header's 16-bit sum, if it gives one."""
+    if signal.checksum is None:
+        return True
+    starts = range(0, len(counts), _BLOCK_VALUES)
+    total = sum(int(_as_stored(counts[at : at + _BLOCK_VALUES], signal).sum()) for at in starts)
+    return (total - signal.checksum) % 2**16 == 0
+
+
+def fits_first_value(counts: Floats, signal: Signal) -> bool:
+    return signal.format == _DIFFERENCES or all(_as_stored(counts[:1], signal) == signal.initial)
+
+
+def _as_stored(counts: Floats, signal: Signal) -> Floats:
+    return np.where(np.isnan(counts), -(2 ** (FORMATS[signal.format].bits - 1)), counts)
+
+
 def _packed(path: Path, signals: Sequence[Signal], wanted: int, frames: int) -> Iterator[Words]:
     form, widths = FORMATS[signals[0].format], [each.per_frame for each in signals]
     columns = slice(sum(widths[:wanted]), sum(widths[: wanted + 1]))
