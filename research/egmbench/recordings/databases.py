@@ -19,20 +19,21 @@ _FOREIGN = (
 
 @dataclass(frozen=True)
 class _Database:
-    """`folder` is its name on PhysioNet. `samples` is the length of every record, if they agree."""
+    """`folder` is its name on PhysioNet. `samples` has the records' lengths, if they are few."""
 
     folder: str
     names: str
     rate_hz: float
-    samples: int | None
+    samples: tuple[int, ...] = ()
 
 
 _DATABASES = {
-    "mitdb": _Database("mitdb", r"[12][0-3]\d", 360, 650_000),
-    "svdb": _Database("svdb", r"8\d\d", 128, 230_400),
-    "vfdb": _Database("vfdb", r"4[1-3]\d|6[01]\d", 250, 525_000),
-    "cudb": _Database("cudb", r"cu[0-3]\d", 250, 127_232),
-    "leipzig": _Database("leipzig-heart-center-ecg", r"x\d{3,4}", 977, None),
+    "mitdb": _Database("mitdb", r"[12][0-3]\d", 360, (650_000,)),
+    "svdb": _Database("svdb", r"8\d\d", 128, (230_400,)),
+    "vfdb": _Database("vfdb", r"4[1-3]\d|6[01]\d", 250, (525_000,)),
+    "cudb": _Database("cudb", r"cu[0-3]\d", 250, (127_232,)),
+    "cinc2015": _Database("challenge-2015", r"[abftv]\d{3}[ls]", 250, (75_000, 82_500)),
+    "leipzig": _Database("leipzig-heart-center-ecg", r"x\d{3,4}", 977),
 }
 
 
@@ -42,7 +43,7 @@ def doubts_of_origin(url: str | None, recording: Recording) -> tuple[str, ...]:
     is_its_own = database is None or (
         re.fullmatch(database.names, recording.name)
         and same_rate(recording.rate_hz, database.rate_hz)
-        and database.samples in (None, len(recording.signal_mv))
+        and (not database.samples or len(recording.signal_mv) in database.samples)
     )
     return () if is_its_own else (_FOREIGN,)
 

@@ -59,6 +59,10 @@ class Dataset(ABC):
     needs_labels: bool = True
 
     simulated: ClassVar[bool] = False
+    # Whether any of its records can give labelled beats for a method to be fitted on.
+    has_training_beats: ClassVar[bool] = True
+    # Whether a treated span says how long the arrhythmia lasted.
+    can_be_sustained: ClassVar[bool] = True
     # Whether a span labels beats that are not annotated one by one, or only describes them.
     spans_are_labels: ClassVar[bool] = False
     # Labelled deflections that a beat detector should not find.
@@ -104,6 +108,7 @@ class Dataset(ABC):
             other=tuple(labels[self.standing_by(labels)].tolist()),
             treated=tuple(labels[self.treats(labels)].tolist()),
             not_beats=tuple(labels[np.isin(labels, self.not_beats)].tolist()),
+            can_be_sustained=self.can_be_sustained,
             spans_are_labels=self.spans_are_labels,
             only_episodes_labelled=self.only_episodes_labelled,
             deflection_ms=self.deflection_ms,

@@ -21,6 +21,9 @@ class Labelling:
         What a defibrillator should treat.
     not_beats
         Labelled deflections that a beat detector should not find.
+    can_be_sustained
+        Whether a treated span may count as a sustained episode. It may not where the label says
+        only that the arrhythmia occurred somewhere in the span.
     spans_are_labels, only_episodes_labelled, deflection_ms
         As the data set has them.
     """
@@ -30,6 +33,7 @@ class Labelling:
     other: tuple[str, ...] = ()
     treated: tuple[str, ...] = ()
     not_beats: tuple[str, ...] = ()
+    can_be_sustained: bool = True
     spans_are_labels: bool = False
     only_episodes_labelled: bool = False
     deflection_ms: tuple[float, float] | None = None

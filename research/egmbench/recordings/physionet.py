@@ -18,29 +18,37 @@ from egmbench.errors import DataError
 from egmbench.recordings.dataset import check_known
 from egmbench.recordings.transfer import OR_LOCAL, fetch, is_sound, size_of
 
-CHECKSUMS = "SHA256SUMS.txt"
 _ASKED_AT_ONCE = 6
+_VERSION = re.compile(r"\d+\.\d+\.\d+")
 _LISTED = re.compile(r"^([0-9a-f]{64}) [ *]?(\w[-\w.]*)$", re.MULTILINE)
 
 
 def cache_folder(url: str) -> Path:
     """`<cache>/mitdb/1.0.0` for an address that ends so. EGMBENCH_DATA moves the cache."""
     cache = Path(os.environ.get("EGMBENCH_DATA") or user_cache_dir("egmbench"))
-    return cache.joinpath(*PurePosixPath(urlsplit(url).path.strip("/")).parts[-2:])
+    parts = PurePosixPath(urlsplit(url).path.strip("/")).parts
+    # A folder below the version, as in 1.0.0/training, does not tell two databases apart.
+    is_below_version = len(parts) > 2 and _VERSION.fullmatch(parts[-2])
+    return cache.joinpath(*parts[-3 if is_below_version else -2 :])
 
 
 def download(
-    url: str, checksums_sha256: str | None, suffixes: Sequence[str], records: Sequence[str] | None
+    url: str,
+    checksums_name: str,
+    checksums_sha256: str | None,
+    suffixes: Sequence[str],
+    records: Sequence[str] | None,
 ) -> None:
     """Fetch the records' files that are not cached yet. A complete cache needs no network."""
     url, folder = url.rstrip("/"), cache_folder(url)
-    if not is_sound(folder / CHECKSUMS, checksums_sha256):
+    checksums = folder / checksums_name
+    if not is_sound(checksums, checksums_sha256):
         with _writing_to(folder):
-            fetch(f"{url}/{CHECKSUMS}", folder / CHECKSUMS, checksums_sha256)
-    listed = _LISTED.findall((folder / CHECKSUMS).read_text(errors="replace"))
+            fetch(f"{url}/{checksums_name}", checksums, checksums_sha256)
+    listed = _LISTED.findall(checksums.read_text(errors="replace"))
     offered = {name: sha256 for sha256, name in listed if Path(name).suffix in suffixes}
     if not offered:  # such as a network's login page, which must not stay in the cache
-        (folder / CHECKSUMS).unlink()
+        checksums.unlink()
         raise DataError(f"{url} gave no list of records. Check the connection, {OR_LOCAL}")
     names = sorted({Path(name).stem for name in offered})
     check_known(records or (), names)

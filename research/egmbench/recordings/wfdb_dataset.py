@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import ClassVar
 
 from egmbench.errors import ConfigError, DataError, IneligibleRecord
 from egmbench.recordings import physionet
@@ -35,6 +36,8 @@ class WfdbDataset(FileDataset):
     checksums_sha256: str | None = None
 
     not_beats = wfdb_annotations.NOT_BEATS
+    signal_suffix: ClassVar[str] = ".dat"
+    checksums_name: ClassVar[str] = "SHA256SUMS.txt"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,8 +50,10 @@ class WfdbDataset(FileDataset):
 
     def prepare(self) -> None:
         if self.root is None:
-            suffixes = (".hea", ".dat", f".{self.annotator}")
-            physionet.download(str(self.url), self.checksums_sha256, suffixes, self.records)
+            suffixes = (".hea", self.signal_suffix, f".{self.annotator}")
+            physionet.download(
+                str(self.url), self.checksums_name, self.checksums_sha256, suffixes, self.records
+            )
         warn_of_normal_looking(self.abnormal, self.normal, listed=True)
         for record in self.record_names()[:1]:
             with suppress(DataError):  # it fails in its turn, and the other records go on
@@ -85,7 +90,10 @@ class WfdbDataset(FileDataset):
         )
         doubts = doubts_of_origin(self.url, recording) if self.root else ()
         recording = replace(recording, warnings=(*recording.warnings, *doubts))
-        path = self.folder / f"{record}.{self.annotator}"
+        return self._with_labels(recording, file)
+
+    def _with_labels(self, recording: Recording, file: wfdb_files.WfdbFile) -> Recording:
+        path = self.folder / f"{recording.name}.{self.annotator}"
         if not self.needs_labels and not path.exists():
             warning = f"there is no {path.name}, so the record is unlabelled."
             return replace(recording, warnings=(*recording.warnings, warning))
@@ -96,7 +104,7 @@ class WfdbDataset(FileDataset):
             self.named_by_note,
             named=(*self.abnormal, *self.bystanders, *self.normal, *(self.treat or ())),
             channels=[
-                file.names.index(name) for name in (leads.name, recording.sense_lead) if name
+                file.names.index(name) for name in (recording.lead, recording.sense_lead) if name
             ],
         )
         recording = replace(

@@ -14,6 +14,9 @@ datasets:
   cudb:
     words: the CU Ventricular Tachyarrhythmia Database 1.0.0
     cite: [nolle1986, goldberger2000]
+  cinc2015:
+    words: the training set of the PhysioNet/Computing in Cardiology Challenge 2015
+    cite: [clifford2015, goldberger2000]
   leipzig:
     words: the Leipzig Heart Center ECG-Database 1.0.0
     cite: [leipzig, goldberger2000]
@@ -200,6 +203,14 @@ sources:
     volume: 13
     pages: 515--518
     year: 1986
+  clifford2015:
+    short: Clifford et al. 2015
+    type: inproceedings
+    author: Clifford, G. D. and Silva, I. and Moody, B. and Li, Q. and Kella, D. and Shahin, A. and Kooistra, T. and Perry, D. and Mark, R. G.
+    title: "The {PhysioNet/Computing in Cardiology Challenge} 2015: reducing false arrhythmia alarms in the {ICU}"
+    booktitle: Computing in Cardiology
+    pages: 273--276
+    year: 2015
   goldberger2000:
     short: Goldberger et al. 2000
     type: article
