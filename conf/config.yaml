@@ -14,6 +14,7 @@ defaults:
   - features@baseline.features: cwa
   - detector@baseline.detector: adaptive  # exported in place of a detector that has no C
 
+task: beats  # what is scored; a replay has episodes
 seed: 0
 
 # The keys below say what to do and where. They change no result, and are not stored with a run.
@@ -28,7 +29,7 @@ n_jobs: null  # up to four cores; -1 for all
 timeout_s: null  # the limit for one configuration on one record
 max_configurations: 10000  # a larger sweep is taken for a slip, and refused
 force: false  # compute again what the cache holds
-save_beats: false  # also write beats.csv, with every scored beat
+save_beats: false  # also write beats.csv, or replay_beats.csv, with every scored beat
 save_models: false  # store each record's fitted method with its run, in MLflow's model format
 
 hydra:

@@ -1,11 +1,14 @@
 # What `egmbench replay` starts from. It has every key of config.yaml.
 defaults:
-  - config
   - therapy: two_zone
+  - rule: shape
+  - config  # after those two, so that a method's file can change them
   - _self_
   - override dataset: synthetic_episodes
   - override detector: adaptive
   - override protocol: normal_only
+
+task: episodes
 
 protocol:
   sensitivity: 0.9  # to withhold a needed therapy is the worse mistake

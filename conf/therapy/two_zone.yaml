@@ -6,4 +6,6 @@ needed: 12  # the rhythm is fast when this many ...
 of: 16  # ... of this many intervals are
 matches_needed: 3  # therapy is withheld while this many ...
 matches_of: 8  # ... of this many beats are called normal
+timeout_s: null  # if set, a rhythm is treated once it has been withheld for this long
 sustained_s: 10  # a ventricular episode must last this long to need therapy
+late_s: 10  # a therapy is late if it comes more than this after that of rate alone

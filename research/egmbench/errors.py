@@ -51,20 +51,28 @@ def one_line(error: BaseException) -> str:
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
 
+_open_lists: list[list[str]] = []  # one for each `noted_warnings` that is open
+
+
 @contextmanager
-def each_warning_once() -> Iterator[list[str]]:
-    """Lists the warnings and drops their repeats: one command may open a data set many times."""
+def noted_warnings() -> Iterator[list[str]]:
+    """Lists each warning that is logged within, once. Only the first of a kind is shown."""
     noted: list[str] = []
-
-    def is_new(record: logging.LogRecord) -> bool:
-        warning = record.getMessage().removeprefix("Warning: ")
-        if new := warning not in noted:
-            noted.append(warning)
-        return new
-
     log = logging.getLogger("egmbench")
-    log.addFilter(is_new)
+    _open_lists.append(noted)
+    log.addFilter(_is_new)
     try:
         yield noted
     finally:
-        log.removeFilter(is_new)
+        _open_lists.pop()
+        if not _open_lists:
+            log.removeFilter(_is_new)
+
+
+def _is_new(record: logging.LogRecord) -> bool:
+    """One command may open a data set many times."""
+    warning = record.getMessage().removeprefix("Warning: ")
+    lacking = [noted for noted in _open_lists if warning not in noted]
+    for noted in lacking:
+        noted.append(warning)
+    return len(lacking) == len(_open_lists)

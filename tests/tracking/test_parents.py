@@ -12,7 +12,7 @@ import pytest
 
 import egmbench as eb
 from egmbench.experiment.commands import run as run_command
-from egmbench.experiment.running.plan import Plan
+from egmbench.experiment.running.plan import Plan, seconds_of
 from egmbench.tracking.store import Store
 from support import SMALL, run_cli
 from support_runs import PlugIn, client_of, free_port, stored_runs
@@ -70,7 +70,7 @@ def test_the_interface_opens_on_the_latest_comparison_with_its_metrics(out, monk
 
 def test_a_duration_counts_no_moment_twice_and_no_wait():
     plan = Plan(configuration=None, provenance={}, spans=[(10, 11), (0, 3), (1, 2), (2, 5)])
-    assert plan.seconds == 6
+    assert seconds_of([plan]) == 6
 
 
 def test_a_parent_that_was_stopped_does_not_stay_running(out, monkeypatch):

@@ -70,6 +70,9 @@ class Cohort(Protocol):
     @property
     def fit_key(self) -> str: ...
 
+    @property
+    def across_patients(self) -> bool: ...
+
     def setup(self) -> Evaluation: ...
 
 
@@ -202,7 +205,7 @@ def work_of(
     work: dict[C, Work[C]] = {each: dict.fromkeys(each.records, Job(each)) for each in cohorts}
     sharing: dict[str, list[C]] = defaultdict(list)
     for cohort in cohorts:
-        if cohort.records and cohort.setup().across_patients:
+        if cohort.records and cohort.across_patients:
             sharing[cohort.fit_key].append(cohort)
     found: dict[C, dict[str, Survey | RecordResult]] = {kin[0]: {} for kin in sharing.values()}
     for cohort, name, outcome in scheduler.survey(list(found)) if found else ():
@@ -256,6 +259,10 @@ class _OneCohort:
     evaluation: Evaluation
     records: Sequence[str]
     fit_key: str = ""
+
+    @property
+    def across_patients(self) -> bool:
+        return self.evaluation.across_patients
 
     def setup(self) -> Evaluation:
         return self.evaluation

@@ -115,6 +115,13 @@ class Dataset(ABC):
         )
         return replace(recording, labelling=labelling)
 
+    def is_fitted_on(self, record: str) -> bool:
+        """Whether the record may serve in the fit for other patients."""
+        return self.has_training_beats
+
+    def is_scored(self, record: str) -> bool:
+        return True
+
     def prepare(self) -> None:  # noqa: B027
         """Fetch whatever `load` needs. Called once, before any worker starts."""
 

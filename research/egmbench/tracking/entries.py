@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 import yaml
@@ -18,6 +19,7 @@ KEY_TAG = "egmbench.key"
 RESULTS_TAG = "egmbench.results"
 FORMAT_TAG = "egmbench.format_version"
 USED_TAG = "egmbench.used_at_ms"
+ROWS_TAG = "egmbench.rows"
 CONTROL = "control."
 
 Value = TypeVar("Value")
@@ -27,31 +29,62 @@ _LONGEST_VALUE = 5000
 _LONGEST_KEY = 100
 
 
-def key(run: Run) -> str:
-    """The same for every repeat of one configuration by the same code."""
-    return digest(run.label, run.choices, run.settings, run.provenance.get("code_digest"))
+def key(rows: Sequence[Run]) -> str:
+    """The same for every repeat of one configuration, or of these rows, by the same code."""
+    keys = [digest(r.label, r.choices, r.settings, r.provenance.get("code_digest")) for r in rows]
+    return digest(keys) if keys[1:] else keys[0]
 
 
-def results_digest(run: Run) -> str:
-    return digest(run.error, content_digest(run.results))
+def name(rows: Sequence[Run]) -> str:
+    if not rows[1:]:
+        return rows[0].name
+    swept = dict.fromkeys(key for each in differences(rows) for key in each)
+    return f"{rows[0].method}, {len(rows)} settings of {', '.join(swept)}"
 
 
-def params(run: Run) -> dict[str, str]:
+def differences(rows: Sequence[Run]) -> list[dict[str, str]]:
+    """For each row, the settings that are not the same in all."""
+    each = [{k: v for k, v in _named(run).items() if "_target_" not in k} for run in rows]
+    return [{k: v for k, v in own.items() if any(o.get(k) != v for o in each)} for own in each]
+
+
+def params(*rows: Run) -> dict[str, str]:
+    """Where rows differ, a param lists their values as a sweep does."""
+    values: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in rows:
+        for setting, text in _named(run).items():
+            values[setting][text] = None
+    texts = {safe_key(setting): shortened(",".join(each)) for setting, each in values.items()}
+    return _set_apart(rows[0], texts)
+
+
+def _named(run: Run) -> dict[str, str]:
     named = {**run.choices, "method": run.method, **flattened(run.settings)}
-    texts = {safe_key(name): shortened(as_text(value)) for name, value in named.items()}
-    return _set_apart(run, texts)
+    return {setting: as_text(value) for setting, value in named.items()}
 
 
 def filterable(params: Mapping[str, str]) -> dict[str, str]:
     """A method's params; or a control's conditions, and its name as `control`."""
     if f"{CONTROL}control" not in params:
         return dict(params)
-    kept = ("control", *CONDITIONS)
+    kept = ("control", "task", *CONDITIONS)
     plain = {name.removeprefix(CONTROL): value for name, value in params.items()}
     return {name: value for name, value in plain.items() if name.startswith(kept)}
 
 
-def metrics(run: Run) -> dict[str, float]:
+def metrics(*rows: Run) -> dict[str, float]:
+    """Rows that share a run have their cohort's metrics under the settings that set them apart."""
+    if not rows[1:]:
+        return _metrics(rows[0])
+    values = {}
+    for run, own in zip(rows, differences(rows), strict=True):
+        row = safe_key(" ".join(f"{setting} {text}" for setting, text in own.items()))
+        totals = run.cohort_metrics()
+        values |= {f"{row}/{metric.name}": totals[metric.name] for metric in run.task.metrics}
+    return _set_apart(rows[0], values)
+
+
+def _metrics(run: Run) -> dict[str, float]:
     """Cohort means, then each record's headline metrics. A NaN would break MLflow's UI."""
     scored = run.having("ok")
     values = {
@@ -73,7 +106,8 @@ def metrics(run: Run) -> dict[str, float]:
     return _set_apart(run, finite)
 
 
-def tags(run: Run) -> dict[str, str]:
+def tags(*rows: Run) -> dict[str, str]:
+    run = next((each for each in rows if each.failed), rows[0])
     failures = (f"{result.record}: {result.reason}" for result in run.having("failed"))
     named = {
         "signal": run.signal_kind,
@@ -83,15 +117,18 @@ def tags(run: Run) -> dict[str, str]:
     }
     return {
         FORMAT_TAG: str(FORMAT_VERSION),
-        RESULTS_TAG: results_digest(run),
+        RESULTS_TAG: digest([(each.error, content_digest(each.results)) for each in rows]),
+        **({ROWS_TAG: str(len(rows))} if rows[1:] else {}),
         **({"control": run.control} if run.control else {}),
         **_set_apart(run, {name: shortened(value) for name, value in named.items() if value}),
     }
 
 
-def artifacts(run: Run) -> dict[str, bytes]:
-    config = yaml.dump(dict(run.settings), Dumper=_DUMPER, sort_keys=False, allow_unicode=True)
-    return {RUN_FILE: encode(run), "config.yaml": config.encode()}
+def artifacts(*rows: Run) -> dict[str, bytes]:
+    """config.yaml has a document for each row."""
+    settings = (dict(run.settings) for run in rows)
+    config = yaml.dump_all(settings, Dumper=_DUMPER, sort_keys=False, allow_unicode=True)
+    return {RUN_FILE: encode(rows[0], rows[1:]), "config.yaml": config.encode()}
 
 
 def _set_apart(run: Run, named: dict[str, Value]) -> dict[str, Value]:

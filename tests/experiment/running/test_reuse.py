@@ -104,7 +104,7 @@ def test_an_edit_to_egmbench_itself_changes_the_key_unless_it_is_to_the_reports(
         environment = os.environ | {"PYTHONPATH": str(tmp_path)}
         return subprocess.check_output([sys.executable, "-c", code], env=environment)
 
-    names = ("reports/a.py", "reports/b.py", "evaluation.seeding.py", "new/folder.py")
+    names = ("reports/a.py", "reports/b.py", "evaluation/seeding.py", "new/folder.py")
     first, *later = map(key_after_writing, names)
     assert later[0] == first
     assert len(set(later)) == 3

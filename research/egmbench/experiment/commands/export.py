@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,18 +12,22 @@ from egmbench.errors import ConfigError, IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients, NormalOnly
 from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.beats.streaming import checked_chain
-from egmbench.evaluation.episodes.calls import calls_on
+from egmbench.evaluation.episodes.rule_code import RuleCode
+from egmbench.therapy.track import VENTRICULAR
+from egmbench.reports.replay.rule_wording import withheld_while
+from egmbench.sensing.frontend import Frontend
+from egmbench.evaluation.cohort import Evaluation
 from egmbench.evaluation.episodes.emulated import EmulatedDevice
 from egmbench.evaluation.episodes.setup import EpisodesSetup
 from egmbench.evaluation.folds import FittedFold
 from egmbench.evaluation.results import measured
 from egmbench.experiment.config.build import build_evaluation
-from egmbench.experiment.config.composer import primary_config
+from egmbench.experiment.config.tasks import primary_config
 from egmbench.experiment.config.configuration import Configuration, compose
 from egmbench.experiment.config.overrides import with_keywords
 from egmbench.experiment.config.sources import search_path_restored
 from egmbench.experiment.running.dispatch import progress_console
-from egmbench.experiment.running.fold_work import fold_for
+from egmbench.experiment.running.scheduler import fit_for
 from egmbench.experiment.running.plan import plan_all
 from egmbench.evaluation.seeding import seeded_globals
 from egmbench.files import plain_name, write_atomically
@@ -110,17 +115,17 @@ def export(*overrides: str, config_dir: str | Path | None = None, **settings: ob
 def _export_method(configuration: Configuration, setup: BeatsSetup, recording: Recording) -> Export:
     assert setup.costing is not None
     prepared = setup.prepare(setup.sense(recording))
-    fold = _fold(configuration, setup, recording)
+    fold = _fit(configuration, recording) if setup.across_patients else None
     with seeded_globals(setup.seed, recording.name):
         beats = setup.beats(prepared)
         method = setup.fitted(beats, fold)
 
-    notes = _notes(configuration, setup, recording) | _notes_on_use(setup, method)
+    notes = _notes(configuration, setup, setup.frontend, recording) | _notes_on_use(setup, method)
     files = method_files(method, notes)
     files |= self_test_files(method, method.inputs(beats.shown(beats.test)[0]), setup.frontend.bits)
     if chain := setup.costing.chain(method, prepared):
         files |= chain.files()
-    done = _written(configuration, setup, recording, files, notes)
+    done = _written(configuration, setup.costing.core, recording, files, notes)
 
     metrics, core = setup.assess(prepared, beats, method).metrics, setup.costing.core
     if chain and isinstance(core, EmulatedCore):
@@ -131,48 +136,37 @@ def _export_method(configuration: Configuration, setup: BeatsSetup, recording: R
 def _export_device(
     configuration: Configuration, setup: EpisodesSetup, recording: Recording
 ) -> Export:
-    shape, therapy, record = setup.shape, setup.therapy, setup.sense(recording)
-    assert shape is not None and shape.costing is not None
-    fold = _fold(configuration, shape, recording)
+    therapy, reader = setup.device.therapy, setup.readers[VENTRICULAR]
+    RuleCode.of(setup.device.rule, therapy, reader.frontend.rate_hz)  # refuses before any fit
+    record, fits = setup.sense(recording), _fit(configuration, recording)
     with seeded_globals(setup.seed, recording.name):
-        result = replace(setup, shape=replace(shape, costing=None)).evaluate(record, fold)
-        device = EmulatedDevice.of(record, shape, therapy, fold, calls_on(record, shape, fold))
-    assert result.replay is not None
-    steps = result.replay.steps.astype(np.int64)
+        result = replace(setup, core=None).evaluate(record, fits)
+        device = setup.as_c(record, fits, setup.readings(record, fits))
 
-    notes = _notes(configuration, shape, recording)
-    del notes["anchor"]
+    notes = _notes(configuration, setup, reader.frontend, recording)
     notes["therapy"] = (
         f"{therapy.needed} of {therapy.of} intervals above {therapy.vt_bpm:g} a minute; under "
-        f"{therapy.vf_bpm:g}, withheld while {therapy.matches_needed} of {therapy.matches_of} "
-        "beats look normal"
+        f"{therapy.vf_bpm:g}, withheld {withheld_while(setup.device.rule, therapy)}"
     )
     notes["template"] = (
         f"built on the device from the first {device.unit.template_beats} slow and steady beats"
         if len(shots_to_learn(device.unit.method))
         else "this patient's; this method cannot build another on the device"
     )
-    files = device.unit.files(notes) | device.self_test_files(steps)
-    done = _written(configuration, shape, recording, files, notes, "-device")
-
-    metrics, core = dict(result.metrics), shape.costing.core
-    if isinstance(core, EmulatedCore):
-        metrics |= measured(device.metrics(core, steps))
-    return replace(done, figures=metrics)
+    files = device.unit.files(notes) | device.self_test_files()
+    done = _written(configuration, setup.core, recording, files, notes, "-device")
+    on_core = measured(device.metrics(setup.core)) if setup.core else {}
+    return replace(done, figures=result.metrics | on_core)
 
 
-def _fold(
-    configuration: Configuration, setup: BeatsSetup, recording: Recording
-) -> FittedFold | None:
-    if not isinstance(setup.protocol, AcrossPatients):
-        return None
+def _fit(configuration: Configuration, recording: Recording) -> Any:
     (plan,) = plan_all([configuration], "export", sweeping=False)
-    return fold_for(recording.name, plan, configuration.execution.workers, progress_console())
+    return fit_for(recording.name, plan, configuration.execution.workers, progress_console())
 
 
 def _written(
     configuration: Configuration,
-    setup: BeatsSetup,
+    core: object,
     recording: Recording,
     files: dict[str, str],
     notes: dict[str, str],
@@ -185,7 +179,6 @@ def _written(
         (folder / "egm_selftest.c").unlink(missing_ok=True)
     written = tuple(write_atomically(folder / file, text) for file, text in files.items())
 
-    core = setup.costing and setup.costing.core
     if not isinstance(core, EmulatedCore):
         return Export(folder=folder, files=written, notes=notes, figures={})
     if "egm_selftest.c" in files and core.run(files, "main", [[0]]).returned[0]:
@@ -209,15 +202,11 @@ def _chosen_record(dataset: Dataset, record: str | None) -> str:
     return record
 
 
-def _notes(configuration: Configuration, setup: BeatsSetup, recording: Recording) -> dict[str, str]:
-    frontend = setup.frontend
+def _notes(
+    configuration: Configuration, setup: Evaluation, frontend: Frontend, recording: Recording
+) -> dict[str, str]:
     changes = (f"{k}={as_text(v)}" for k, v in configuration.changes.items() if k[:4] != "core")
     high_hz = frontend.high_corner_hz(recording.rate_hz)
-    anchor = f"the largest absolute value within {frontend.search_ms:g} ms of the event"
-    if frontend.anchor == "crossing":
-        anchor = f"the first sample to reach {frontend.crossing_share:g} of {anchor}"
-    if frontend.align == "template":
-        anchor = f"placed on the lobe that looks like the template's, or else is {anchor}"
     band_pass = f"causal Butterworth band-pass of order {frontend.filter_order} at each corner"
     if isinstance(frontend, LeanFrontend):
         band_pass = "the lean band-pass"
@@ -225,18 +214,23 @@ def _notes(configuration: Configuration, setup: BeatsSetup, recording: Recording
         "method": " ".join([configuration.method, *changes]),
         "record": f"{recording.name} of {configuration.choices['dataset']} "
         f"({setup.dataset.signal_kind})",
-        "classes": f"{', '.join(setup.dataset.normal)} (normal) against "
-        f"{', '.join(setup.dataset.abnormal)} (abnormal)",
+        "classes": f"{', '.join(setup.dataset.normal or recording.labelling.normal)} (normal) "
+        f"against {', '.join(setup.dataset.abnormal or recording.labelling.abnormal)} (abnormal)",
         "protocol": f"{configuration.choices['protocol']}, seed {setup.seed}",
         "filter": f"{band_pass}, {frontend.low_hz:g} to {high_hz:g} Hz",
         "ADC": f"{frontend.rate_hz:g} Hz, {frontend.bits} bits, signed, "
         f"full scale {frontend.full_scale_mv:g} mV",
-        "anchor": f"window[{frontend.anchor_index + setup.method.margin}] is {anchor}",
     }
 
 
 def _notes_on_use(setup: BeatsSetup, method: Method) -> dict[str, str]:
-    notes = {}
+    frontend = setup.frontend
+    anchor = f"the largest absolute value within {frontend.search_ms:g} ms of the event"
+    if frontend.anchor == "crossing":
+        anchor = f"the first sample to reach {frontend.crossing_share:g} of {anchor}"
+    if frontend.align == "template":
+        anchor = f"placed on the lobe that looks like the template's, or else is {anchor}"
+    notes = {"anchor": f"window[{frontend.anchor_index + method.margin}] is {anchor}"}
     if method.follows_beats:
         notes["interval"] = (
             f"window[{method.n_features_in_ - 1}] is no sample but the ms since the last sensed "

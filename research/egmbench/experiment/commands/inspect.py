@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from egmbench.arrays import Floats
-from egmbench.errors import ConfigError, DataError, IneligibleRecord, each_warning_once, one_line
+from egmbench.errors import ConfigError, DataError, IneligibleRecord, noted_warnings, one_line
 from egmbench.evaluation.split_record import SensedRecord
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
@@ -83,7 +83,7 @@ def inspect(
             target = header_of(target)
         if target and not target.exists():
             raise DataError(f"There is no file or folder {target}. Check the path.")
-        with each_warning_once() as warnings:
+        with noted_warnings() as warnings:
             facts = _Inspection(target, chosen, config_dir).facts()
     except OSError as error:
         raise unreadable(target or Path(error.filename or "."), error) from None

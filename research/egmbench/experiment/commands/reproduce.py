@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from egmbench.errors import EgmbenchError, each_warning_once
+from egmbench.errors import EgmbenchError, noted_warnings
 from egmbench.experiment.commands.fitting_protocol import ProtocolChooser
 from egmbench.experiment.config.overrides import with_keywords
 from egmbench.experiment.config.sources import search_path_restored
@@ -25,7 +25,7 @@ from egmbench.reports.papers.trials import Trials
 
 
 @search_path_restored()
-@each_warning_once()
+@noted_warnings()
 def reproduce(
     *overrides: str, config_dir: str | Path | None = None, **settings: object
 ) -> Reproduction:

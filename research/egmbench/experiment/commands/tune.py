@@ -7,7 +7,7 @@ from pathlib import Path
 
 from egmbench.analysis.grouping import grouped
 from egmbench.analysis.ranking import rank
-from egmbench.errors import ConfigError, each_warning_once
+from egmbench.errors import ConfigError, noted_warnings
 from egmbench.experiment.config.method_file import method_yaml
 from egmbench.experiment.config.overrides import with_keywords
 from egmbench.experiment.config.search_space import SearchSpace, search_space
@@ -23,7 +23,7 @@ _OUR_HEADING = "# @package _global_\n# Chosen by: egmbench tune"
 
 
 @search_path_restored()
-@each_warning_once()
+@noted_warnings()
 def tune(
     *overrides: str,
     trials: int = 30,

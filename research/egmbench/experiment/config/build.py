@@ -1,7 +1,7 @@
 """From settings to objects. Every value is checked against its constructor's annotations."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import lru_cache, partial
@@ -12,7 +12,7 @@ from typing import Any
 from hydra.utils import instantiate
 
 from egmbench.errors import ConfigError, EgmbenchError, one_line
-from egmbench.evaluation.across_patients import NormalOnly
+from egmbench.evaluation.across_patients import BY_DATABASE, AcrossPatients, NormalOnly
 from egmbench.evaluation.beats.baseline import Baseline
 from egmbench.evaluation.beats.cost import Costing
 from egmbench.evaluation.beats.setup import BeatsSetup
@@ -29,18 +29,17 @@ from egmbench.experiment.config.sources import (
 from egmbench.methods.method import Method
 from egmbench.moved import current_path, resolve
 from egmbench.settings import checked
-from egmbench.therapy import discriminators
+from egmbench.device.cores import EmulatedCore
+from egmbench.evaluation.episodes.channel import Channel, ShapeReader
+from egmbench.evaluation.tasks import EPISODES
+from egmbench.recordings.pool import Pool
+from egmbench.therapy.defibrillator import Defibrillator
+from egmbench.therapy.rules import check_rule
 from egmbench.therapy.settings import Therapy
+from egmbench.therapy.track import VENTRICULAR
 
-_NEEDED = (
-    "dataset",
-    "protocol",
-    "robustness",
-    "vote",
-    "frontend",
-    "features",
-    "classifier",
-)
+_EVERY_TASK = ("dataset", "protocol", "robustness")
+_METHOD = ("frontend", "features", "classifier")
 
 
 def build(node: Any, prefix: str = "") -> Any:
@@ -94,60 +93,101 @@ def _check_scikit_learn_parameters(built: Any) -> None:
 
 def build_evaluation(configuration: Configuration) -> Evaluation:
     """The objects of either task. Raises ConfigError for an impossible configuration."""
-    return (build_replay if "therapy" in configuration.settings else build_setup)(configuration)
+    return (build_episodes if configuration.task is EPISODES else build_setup)(configuration)
 
 
-def build_replay(configuration: Configuration) -> EpisodesSetup:
-    settings = configuration.settings
-    therapy = build(settings["therapy"], "therapy.")
+def build_episodes(configuration: Configuration) -> EpisodesSetup:
+    """A control has no method. No data is read."""
+    has_method = "features" in configuration.settings
+    needed = (*_EVERY_TASK, "therapy", "rule", *(_METHOD if has_method else ()))
+    built = _groups(configuration, needed, ("search", "detector", "core"))
+    therapy, protocol, core = built["therapy"], built["protocol"], built["core"]
     if not isinstance(therapy, Therapy):
-        raise ConfigError("The config has no therapy._target_. Choose one, as in therapy=two_zone.")
-    if "discriminator" not in settings:
-        return EpisodesSetup.of(build_setup(configuration), therapy)
-    import_afresh(settings, configuration.config_dir)
+        raise ConfigError("therapy._target_ names no Therapy. Choose one, as in therapy=two_zone.")
+    check_rule(built["rule"], therapy)
+    if not isinstance(protocol, NormalOnly):
+        raise ConfigError(
+            "A defibrillator has no label of its patient, so its template is the first steady "
+            "beats, and the rest is fitted on other patients. Use protocol=normal_only."
+        )
+    if built["robustness"].active:
+        raise ConfigError(
+            "A replay plays each recording as it is. Leave out the robustness settings, or study "
+            "noise, drift and jitter with `egmbench compare`."
+        )
+    reader = ShapeReader(built["frontend"], _method(built), protocol.shots) if has_method else None
     return EpisodesSetup(
-        dataset=build(settings["dataset"], "dataset.").for_replay(),
-        detector=build(settings["detector"], "detector."),
-        therapy=therapy,
-        discriminator=discriminators.CONTROLS[settings["discriminator"]],
+        dataset=built["dataset"].for_replay(),
+        channels={VENTRICULAR: Channel(built["detector"] or None, reader)},
+        device=Defibrillator(therapy, built["rule"]),
+        protocol=protocol,
+        core=core if isinstance(core, EmulatedCore) else None,
+        seed=built["seed"],
     )
 
 
 def build_setup(configuration: Configuration) -> BeatsSetup:
-    """Raises ConfigError for an impossible configuration. No data is read."""
-    settings = configuration.settings
-    import_afresh(settings, configuration.config_dir)
-    if names_other_code(settings) and may_import_torch(settings, configuration.config_dir):
-        with suppress(ImportError):  # its global generator can be seeded only once it is loaded
-            import_module("torch")
+    """The beats task. Raises ConfigError for an impossible configuration. No data is read."""
     costed = "control" not in configuration.choices
-    for group in (*_NEEDED, *["core"] * costed):
-        if not isinstance(settings.get(group), Mapping) or "_target_" not in settings[group]:
-            raise ConfigError(
-                f"The config has no {group}._target_. Choose a {group} with {group}=NAME, "
-                "or in the defaults of the method's YAML file."
-            )
-    # The search comes first so that its errors name search.*, the keys that users type.
-    groups = ("search", "detector", "probe", "control", "core", "profiles", "baseline", *_NEEDED)
-    built = {group: build(settings.get(group), f"{group}.") for group in groups}
-    method = Method(built["features"], built["classifier"])
-    method.check(built["frontend"].samples)
-    built["frontend"].check_reach(method.margin)
-    if isinstance(built["protocol"], NormalOnly):
-        built["protocol"].check(method)
+    needed = (*_EVERY_TASK, "vote", *_METHOD, *(["core"] if costed else []))
+    optional = ("search", "detector", "probe", "control", "profiles", "baseline")
+    built = _groups(configuration, needed, optional)
     return BeatsSetup(
         dataset=built["dataset"],
         detector=built["detector"] or None,
         protocol=built["protocol"],
         robustness=built["robustness"],
         frontend=built["frontend"],
-        method=method,
+        method=_method(built),
         vote=built["vote"],
         probe=built["probe"],
         sham=built["control"],
         costing=_costing(built) if costed else None,
-        **checked(BeatsSetup, {"seed": settings.get("seed")}),
+        seed=built["seed"],
     )
+
+
+def _groups(
+    configuration: Configuration, needed: Sequence[str], optional: Sequence[str]
+) -> dict[str, Any]:
+    """The search is built first, so that its errors name search.*, the keys that users type."""
+    settings = configuration.settings
+    import_afresh(settings, configuration.config_dir)
+    if names_other_code(settings) and may_import_torch(settings, configuration.config_dir):
+        with suppress(ImportError):  # its global generator can be seeded only once it is loaded
+            import_module("torch")
+    for group in needed:
+        if not isinstance(settings.get(group), Mapping) or "_target_" not in settings[group]:
+            raise ConfigError(
+                f"The config has no {group}._target_. Choose a {group} with {group}=NAME, "
+                "or in the defaults of the method's YAML file."
+            )
+    built = {group: build(settings.get(group), f"{group}.") for group in (*optional, *needed)}
+    _check_folds(built["dataset"], built["protocol"])
+    return built | checked(BeatsSetup, {"seed": settings.get("seed")})
+
+
+def _method(built: Mapping[str, Any]) -> Method:
+    method = Method(built["features"], built["classifier"])
+    method.check(built["frontend"].samples)
+    built["frontend"].check_reach(method.margin)
+    if isinstance(built["protocol"], NormalOnly):
+        built["protocol"].check(method)
+    return method
+
+
+def _check_folds(dataset: object, protocol: object) -> None:
+    members = dataset.members if isinstance(dataset, Pool) else ()
+    if getattr(protocol, "folds", None) == BY_DATABASE and len(members) < 2:
+        raise ConfigError(
+            "protocol.folds=database scores each database by a fit on the others, so it needs "
+            "dataset=pooled with two members or more. Or give a number of folds."
+        )
+    if isinstance(dataset, Pool) and dataset.fit_only and not isinstance(protocol, AcrossPatients):
+        raise ConfigError(
+            "dataset.fit_only needs a protocol that fits on other patients. Add "
+            "protocol=normal_only or protocol=other_patients."
+        )
 
 
 @lru_cache(maxsize=256)

@@ -149,12 +149,6 @@ class Composer:
             raise ConfigError(f"There is no {group} {option}. {suggestion(option, options)}")
 
 
-def primary_config(command: str, overrides: Sequence[str]) -> str:
-    """The file in conf/ that a command starts from."""
-    with_therapy = any(re.match(r"[+~]*therapy[.=]", each) for each in overrides)
-    return "replay" if command == "replay" or (command == "export" and with_therapy) else "config"
-
-
 def _missing(name: str) -> ConfigError:
     if name.startswith("hydra/launcher/submitit_"):
         return ConfigError("Slurm needs the slurm extra. In a clone: pip install '.[slurm]'")

@@ -15,13 +15,17 @@ from egmbench.errors import ConfigError
 from egmbench.experiment.config import hydra_settings
 from egmbench.experiment.config.composer import Composed, Composer
 from egmbench.experiment.config.execution import Execution
+from egmbench.evaluation.tasks import TASKS, Task
+from egmbench.experiment.config.members import fill_in_members
+from egmbench.experiment.config.tasks import check_task, check_task_keys
 from egmbench.experiment.config.overrides import read
 from egmbench.hashing import digest
 from egmbench.moved import with_current_paths
 from egmbench.settings import checked, did_you_mean, flattened, suggestion
 
 PARTS = ("frontend", "features", "search", "classifier")
-_NAMED_IN_LABEL = (*PARTS, "core", "vote")
+_BESIDE_PARTS = ("core", "vote", "rule")
+_NAMED_IN_LABEL = (*PARTS, *_BESIDE_PARTS)
 _UNRESOLVED = ("presets", "hydra")  # other settings refer to these
 ONE_EXECUTION = (
     f"A sweep has one value of each of {', '.join(each.name for each in fields(Execution))}. "
@@ -43,6 +47,10 @@ class Configuration:
     execution: Execution
     config_dir: Path | None = None
     unused: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def task(self) -> Task:
+        return TASKS[self.settings["task"]]
 
 
 def compose(
@@ -75,6 +83,7 @@ def configured(
                 f"{override.input_line} gives several values. Write a list as key=[a,b], "
                 "or sweep with `egmbench run -m`."
             )
+    check_task_keys([each.key_or_group for each in overrides], composer.config_name)
     composed = composer.compose(overrides)
     hydra_settings.check(composed, composer)
     config, unused = composed.editable(), {}
@@ -83,9 +92,12 @@ def configured(
         for override in overrides:
             if not composer.is_group(override) and (reason := _apply(config, override, composer)):
                 unused[override.key_or_group] = reason
+        with _explained():
+            fill_in_members(config, composer)
         if folder := hydra_settings.output_folder(composed, composer, sweeping):
             _move_output(config, folder, hydra_settings.has_launcher(composed))
         settings, choices = _resolved(config), composed.choices
+    check_task(settings, composer.config_name)
     execution = {f.name: settings.pop(f.name) for f in fields(Execution) if f.name in settings}
 
     if "search" not in settings:
@@ -137,7 +149,7 @@ def _apply(config: DictConfig, override: Override, composer: Composer) -> str | 
 
 def _refuse(key: str, advice: str) -> str:
     reason = f"There is no setting {key}. {advice}"
-    if key.partition(".")[0] not in PARTS:
+    if key.partition(".")[0] not in (*PARTS, "rule"):
         raise ConfigError(reason)
     return reason
 
@@ -204,7 +216,7 @@ def _named(
     if "features" in changes:  # the preset's name would now mislead
         method = f"{choices['features']}+{choices.get('classifier')}"
         kept = {group: choices[group] for group in ("frontend", "search") if group in choices}
-        changes = kept | {group: changes[group] for group in ("core", "vote") if group in changes}
+        changes = kept | {group: changes[group] for group in _BESIDE_PARTS if group in changes}
     for key, value in flattened(
         {group: settings.get(group) or {} for group in _NAMED_IN_LABEL}
     ).items():

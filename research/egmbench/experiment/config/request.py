@@ -9,9 +9,12 @@ from pathlib import Path
 from hydra.core.override_parser.types import Override
 
 from egmbench.errors import ConfigError
-from egmbench.experiment.config.composer import Composer, primary_config
+from egmbench.experiment.config.composer import Composer
+from egmbench.experiment.config.controls import without_idle_method
+from egmbench.experiment.config.tasks import primary_config, task_of, without_idle
 from egmbench.experiment.config.configuration import (
     ONE_EXECUTION,
+    PARTS,
     Configuration,
     configured,
     distinct,
@@ -49,10 +52,8 @@ def request(
     name: str, overrides: Sequence[str], sweeping: bool, config_dir: str | Path | None
 ) -> Request:
     """`name` is the command: `compare` takes every method in `methods`, and `run` takes one."""
-    composer, given = (
-        Composer(config_dir, primary_config(name, overrides)),
-        read(overrides, sweeping),
-    )
+    composer = Composer(config_dir, primary_config(name, overrides))
+    given = without_idle(read(overrides, sweeping), task_of(composer.config_name), name)
     keys = {each.key_or_group for each in given}
     if "methods" in keys and (name == "run" or "method" in keys):
         raise ConfigError(
@@ -78,7 +79,9 @@ def request(
         batch = [[method, *each] for each in batch for method in methods]
     if sweeping:
         _say(f"The sweep has {len(batch):,} configuration{'s' * (len(batch) > 1)}.")
-    configurations = distinct([configured(each, composer, sweeping) for each in batch])
+    configurations = [configured(each, composer, sweeping) for each in batch]
+    asked_for = any(key.partition(".")[0] in ("method", "methods", *PARTS) for key in keys)
+    configurations = distinct(without_idle_method(configurations, asked_for))
     if sweeping and len(configurations) < len(batch):
         _say(f"Some come to the same thing, which leaves {len(configurations):,}.")
     return Request(

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from egmbench.errors import each_warning_once
+from egmbench.errors import noted_warnings
 from egmbench.evaluation.beats.sham import sham_is_due
 from egmbench.evaluation.results import Run
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.controls import controls_of, sham_of
 from egmbench.experiment.config.request import Request
-from egmbench.experiment.running.cohort_checks import warn_of_records
+from egmbench.experiment.running.record_warnings import warn_of_records
 from egmbench.experiment.running.plan import Plan, plan_all
 from egmbench.experiment.running.run_logger import RunLogger
 from egmbench.experiment.running.runner import run_plans
@@ -20,7 +21,7 @@ def progress_console() -> Console:
     return Console(stderr=True, force_jupyter=False, markup=False, highlight=False, soft_wrap=True)
 
 
-@each_warning_once()
+@noted_warnings()
 def execute(
     request: Request, console: Console, logger: RunLogger, controls: bool = True
 ) -> tuple[list[Run], list[Run]]:
@@ -28,7 +29,7 @@ def execute(
 
     Gives the request's runs, in their order, and those of their controls.
     """
-    replay = "therapy" in request.configurations[0].settings  # whose score needs its controls
+    replay = request.configurations[0].task is EPISODES  # whose score needs its controls
     controls = controls and (request.execution.controls or replay)
     asked = plan_all(request.configurations, request.command, request.sweeping)
     added = controls_of(plan.configuration for plan in asked if not plan.error) if controls else []

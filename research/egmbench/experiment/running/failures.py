@@ -26,10 +26,7 @@ class Attempt:
     cached: bool = False
 
     def with_warnings(self, warnings: Sequence[str]) -> "Attempt":
-        """Those of the reader, which are not cached: they depend on how the record was read."""
-        return replace(
-            self, result=replace(self.result, warnings=(*warnings, *self.result.warnings))
-        )
+        return replace(self, result=self.result.with_warnings(warnings))
 
 
 def failure(

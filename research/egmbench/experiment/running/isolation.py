@@ -32,7 +32,7 @@ def started(
     timeout_s = plans[0].configuration.execution.timeout_s
     plans = [plan for plan in plans if plan.records]
     # Only a fork has a class that was defined in a notebook.
-    in_notebook = any(plan.cache_key is None for plan in plans)
+    in_notebook = any(plan.provenance.get("code_digest") == "unknown" for plan in plans)
     possible = (CAN_FORK or not in_notebook) and not multiprocessing.current_process().daemon
     if timeout_s and not possible:
         raise ConfigError(

@@ -3,14 +3,17 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Any
 
-from egmbench.errors import EgmbenchError, one_line
+from egmbench.errors import EgmbenchError, noted_warnings, one_line
 from egmbench.evaluation.beats.setup import BeatsSetup
-from egmbench.evaluation.cohort import Evaluation
-from egmbench.evaluation.results import RecordResult, Run
+from egmbench.evaluation.cohort import FITTED_ON_ONLY, Evaluation
+from egmbench.evaluation.episodes.setup import EpisodesSetup
+from egmbench.evaluation.results import DEVICE, RecordResult, Run
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.build import build, build_evaluation
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.experiment.config.sources import code_digest, names_other_code, versions
@@ -18,29 +21,42 @@ from egmbench.experiment.running.cache import Cache
 from egmbench.experiment.running.dry_run import fatal_to_build
 from egmbench.hashing import digest
 
-_built_once = lru_cache(maxsize=256)(build_evaluation)
+_built_once = lru_cache(maxsize=1024)(build_evaluation)
+_Listed = tuple[tuple[str, ...], tuple[str, ...]]  # a data set's records, and its warnings
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
     """A configuration with the records to run it on, or with the `error` that rules it out.
 
-    `cache_key` covers all that a result depends on but the record; None forbids caching.
+    `calls_key` covers the settings that the step `classify` depends on, and `fit_key` those that a
+    fit does. `cache_key` covers all that this step depends on but the record; None forbids caching.
     """
 
     configuration: Configuration
     provenance: dict[str, str]
     signal_kind: str = ""
     records: tuple[str, ...] = ()
+    fit_key: str = ""
+    calls_key: str = ""
     cache_key: str | None = None
+    warnings: tuple[str, ...] = ()
     error: str = ""
     across_patients: bool = False
     spans: list[tuple[float, float]] = field(default_factory=list)  # of the work so far
 
     def setup(self) -> Evaluation:
         """A user's parts are built anew each time, since they might remember a record."""
-        own = not names_other_code(self.configuration.settings)
-        return (_built_once if own else build_evaluation)(self.configuration)
+        return (build_evaluation if self._has_users_parts else _built_once)(self.configuration)
+
+    @cached_property
+    def _has_users_parts(self) -> bool:
+        """A rule is copied for each record anyway."""
+        return names_other_code(_without(self.configuration.settings, DEVICE))
+
+    @cached_property
+    def sensing_key(self) -> str:
+        return digest(self.configuration.settings.get("detector"))
 
     @property
     def cache(self) -> Cache:
@@ -52,15 +68,6 @@ class Plan:
         configuration = self.configuration
         return configuration.execution.save_models and "control" not in configuration.choices
 
-    @property
-    def seconds(self) -> float:
-        """For how long at least one worker has been on it."""
-        total, covered_to = 0.0, -math.inf
-        for began, ended in sorted(self.spans):
-            total += max(0, ended - max(began, covered_to))
-            covered_to = max(covered_to, ended)
-        return total
-
     def as_run(self, results: Sequence[RecordResult] = (), error: str = "") -> Run:
         configuration = self.configuration
         return Run(
@@ -71,8 +78,18 @@ class Plan:
             signal_kind=self.signal_kind,
             results=tuple(results),
             provenance=self.provenance,
+            warnings=self.warnings,
             error=error or self.error or _why_empty(results),
         )
+
+
+def seconds_of(plans: Sequence[Plan]) -> float:
+    """For how long at least one worker has been on one of them."""
+    total, covered_to = 0.0, -math.inf
+    for began, ended in sorted(span for plan in plans for span in plan.spans):
+        total += max(0, ended - max(began, covered_to))
+        covered_to = max(covered_to, ended)
+    return total
 
 
 def plan_all(configurations: Sequence[Configuration], command: str, sweeping: bool) -> list[Plan]:
@@ -80,7 +97,7 @@ def plan_all(configurations: Sequence[Configuration], command: str, sweeping: bo
     if not configurations:
         return []
     provenance = {"command": command, **versions()}
-    records: dict[str, tuple[str, ...]] = {}
+    records: dict[str, _Listed] = {}
     plans, errors, fatal = [], [], fatal_to_build(configurations)
     for configuration in configurations:
         if reason := fatal.get(configuration):
@@ -101,10 +118,10 @@ def plan_all(configurations: Sequence[Configuration], command: str, sweeping: bo
 def by_cohort(plans: Sequence[Plan]) -> list[list[Plan]]:
     """The plans of each data set. Those that can share a front end's work lie side by side."""
 
-    def frontend_of(plan: Plan) -> tuple[str, str]:
+    def frontend_of(plan: Plan) -> tuple[str, ...]:
         frontend = plan.configuration.settings.get("frontend", {})
         band = [frontend.get(key) for key in ("rate_hz", "low_hz", "high_hz")]
-        return digest(band), digest(frontend)
+        return digest(band), digest(frontend), plan.fit_key
 
     cohorts = defaultdict(list)
     for plan in sorted(plans, key=frontend_of):
@@ -113,25 +130,38 @@ def by_cohort(plans: Sequence[Plan]) -> list[list[Plan]]:
 
 
 def _plan(
-    configuration: Configuration, provenance: dict[str, str], records: dict[str, tuple[str, ...]]
+    configuration: Configuration, provenance: dict[str, str], listed: dict[str, _Listed]
 ) -> Plan:
     setup, settings = build_evaluation(configuration), configuration.settings
-    if (cohort := digest(settings["dataset"])) not in records:
-        setup.dataset.prepare()
-        records[cohort] = tuple(setup.dataset.record_names())
+    if (cohort := digest(settings["dataset"])) not in listed:
+        with noted_warnings() as warnings:
+            setup.dataset.prepare()
+        caveats = setup.dataset.caveats if configuration.task is EPISODES else ()
+        listed[cohort] = tuple(setup.dataset.record_names()), (*warnings, *caveats)
     code = code_digest(settings, configuration.config_dir)
-    # The data enters a result's key by its content, so the data set's own settings are left out.
-    rest = {group: values for group, values in settings.items() if group != "dataset"}
+    # Only the emulation of the whole device makes that step depend on `therapy` and `rule`.
+    emulated = isinstance(setup, EpisodesSetup) and setup.core is not None
+    classifying = settings if emulated else _without(settings, DEVICE)
+    own_code = code if classifying == settings else code_digest(classifying, configuration.config_dir)
     noise = build(settings["robustness"]).noise_fingerprint()
     file = setup.method.scores_file if isinstance(setup, BeatsSetup) else None
+    # The data enters a result's key by its content, so the data set's own settings are left out.
+    rest = _without(classifying, ["dataset"])
     return Plan(
         configuration=configuration,
         provenance={**provenance, "code_digest": code or "unknown"},
         signal_kind=setup.dataset.signal_kind,
-        records=records[cohort],
-        cache_key=code and digest(code, rest, noise, file and file.fingerprint()),
-        across_patients=setup.across_patients is not None,
+        records=listed[cohort][0],
+        warnings=listed[cohort][1],
+        fit_key=digest(_without(settings, DEVICE)),
+        calls_key=digest(classifying),
+        cache_key=own_code and digest(own_code, rest, noise, file and file.fingerprint()),
+        across_patients=setup.across_patients,
     )
+
+
+def _without(settings: Mapping[str, Any], groups: Sequence[str]) -> dict[str, Any]:
+    return {group: values for group, values in settings.items() if group not in groups}
 
 
 def _why_empty(results: Sequence[RecordResult]) -> str:
@@ -141,7 +171,8 @@ def _why_empty(results: Sequence[RecordResult]) -> str:
         return "There is no record to run on. Check dataset.records."
     if failed := [result for result in results if result.status == "failed"]:
         return f"No record gave a result. Record {failed[0].record}: {failed[0].reason}"
-    reason, _ = Counter(result.reason for result in results).most_common(1)[0]
+    reasons = Counter(result.reason for result in results)
+    reason = max(reasons, key=lambda each: (each != FITTED_ON_ONLY, reasons[each]))
     example = next(result.record for result in results if result.reason == reason)
     # Not where the protocol has its own advice, or where the beats were lost before the split.
     if re.fullmatch(r"Too few [^.]*\.( The record has [^.]*\.)?( In neither class.*)?", reason):

@@ -14,6 +14,7 @@ from egmbench.files import clear_leftovers
 from egmbench.hashing import digest
 from egmbench.processes import uninterrupted
 from egmbench.reports.kit.tables import csv_text
+from egmbench.tracking import entries
 from egmbench.tracking.experiment import now_ms
 from egmbench.tracking.models import Fitted, save_models
 from egmbench.tracking.parents import Parent
@@ -48,14 +49,20 @@ class RunLogger:
                     self.parent_id = self._parent.run_id
         return self._store
 
-    def save(self, run: Run, seconds: float = 0, models: Mapping[str, Fitted] | None = None) -> Run:
-        self.failed |= run.failed and not run.control
-        if run.run_id:  # a launcher's job has stored it
-            return run
+    def save(self, run: Run) -> Run:
+        return self.save_rows([run])[0]
+
+    def save_rows(
+        self, rows: Sequence[Run], seconds: float = 0, models: Mapping[str, Fitted] | None = None
+    ) -> list[Run]:
+        """As one MLflow run. Several rows differ only in `therapy` and `rule`."""
+        self.failed |= any(run.failed and not run.control for run in rows)
+        if rows[0].run_id:  # a launcher's job has stored it
+            return list(rows)
         store = self.open()
-        saved = store.save(run, partial(_table, run), seconds, self.parent_id)
+        saved = store.save_rows(rows, partial(_table, rows), seconds, self.parent_id)
         if models:
-            save_models(store.experiment, saved, models, users_modules(run.settings))
+            save_models(store.experiment, saved[0], models, users_modules(rows[0].settings))
         return saved
 
     def attach(self, files: Sequence[Path], folder: Path) -> None:
@@ -98,7 +105,9 @@ def _work(request: Request) -> str:
     return digest(request.name, sorted(each))
 
 
-def _table(run: Run) -> dict[str, bytes]:
+def _table(runs: Sequence[Run]) -> dict[str, bytes]:
     import pandas as pd
 
-    return {"patients.csv": csv_text(pd.DataFrame(run.rows())).encode()}
+    differing = entries.differences(runs)
+    rows = [row | own for run, own in zip(runs, differing, strict=True) for row in run.rows()]
+    return {"patients.csv": csv_text(pd.DataFrame(rows)).encode()}

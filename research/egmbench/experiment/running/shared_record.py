@@ -10,10 +10,10 @@ from egmbench.evaluation.cohort import Evaluation
 from egmbench.evaluation.results import Record
 from egmbench.experiment.config.sources import own_digest
 from egmbench.experiment.running.cache import Cache
-from egmbench.experiment.running.cohort_checks import keep_sketch
 from egmbench.experiment.running.plan import Plan
 from egmbench.hashing import digest
 from egmbench.recordings.recording import Recording
+from egmbench.recordings.repeats import Landmarks, landmarks_of
 from egmbench.sensing.frontend import Block, Frontend, Windows
 from egmbench.sensing.lean import LeanFrontend
 
@@ -27,14 +27,27 @@ class SharedRecord:
         self.recording = recording
         self.signal_digest = digest(recording.signal_mv, recording.rate_hz)
         self._sensed: dict[str, Record] = {}
+        self._sketched: set[str] = set()
         self._cut = _CachingCutter(recording, self.signal_digest, cache)
 
     def sensed(self, plan: Plan, setup: Evaluation) -> Record:
-        key = digest(plan.configuration.settings.get("detector"))
-        if key not in self._sensed:
+        """It leaves a sketch in the cache, so that the check for copies reads no record again."""
+        if (key := plan.sensing_key) not in self._sensed:
             self._sensed[key] = setup.sense(self.recording, self._cut)
-            keep_sketch(plan, self.recording, self._sensed[key].fingerprint)
+        cache, entry = _sketch_entry(plan, self._sensed[key].fingerprint)
+        if entry not in self._sketched and cache.get(entry) is None:
+            cache.put(entry, landmarks_of(self.recording).sketch().to_bytes())
+        self._sketched.add(entry)
         return self._sensed[key]
+
+
+def stored_sketch(plan: Plan, fingerprint: str) -> Landmarks | None:
+    stored = Cache.get(*_sketch_entry(plan, fingerprint))
+    return Landmarks.from_bytes(stored) if stored else None
+
+
+def _sketch_entry(plan: Plan, fingerprint: str) -> tuple[Cache, str]:
+    return Cache(plan.configuration.execution.cache), digest("sketch", own_digest(), fingerprint)
 
 
 class _CachingCutter:

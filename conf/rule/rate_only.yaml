@@ -1,0 +1,2 @@
+# Never withholds.
+_target_: egmbench.therapy.rules.NeverWithhold
