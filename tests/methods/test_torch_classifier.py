@@ -95,7 +95,7 @@ def test_a_rare_class_weighs_as_much_as_a_common_one():
     [
         (lambda y, x: F.gelu(y), "gelu"),
         (lambda y, x: y + x, "add on a second branch"),
-        (lambda y, x: y if y.sum() > 0 else -y, "Then cannot be converted"),
+        (lambda y, x: torch.stack([r if r[0] > 0 else -r for r in y]), "Then cannot be converted"),
     ],
 )
 def test_a_step_that_cannot_be_converted_is_named_and_still_scored(step, named):

@@ -58,11 +58,22 @@ def transformed(step: Any, features: Floats) -> Floats:
     return np.asarray(values.toarray() if issparse(values) else values, dtype=np.float64)
 
 
-def _probed(step: Any, features: Floats) -> Affine:
-    refusal = NotExportable(
-        f"{type(step).__name__} cannot be converted to C. Before the classifier, only steps that "
-        "scale, project or select features can be, such as StandardScaler, PCA and SelectKBest."
+def _refusal(step: Any) -> NotExportable:
+    name, settings = type(step).__name__, getattr(step, "get_params", dict)()
+    for key, value in settings.items():
+        if key.rpartition("__")[2] == "clip" and value is True:
+            return NotExportable(
+                f"{name} cannot be converted to C with {key}=True, which caps the features. "
+                "Set it to false."
+            )
+    return NotExportable(
+        f"{name} cannot be converted to C. Before the classifier, only steps that scale, project "
+        "or select features can be, such as StandardScaler, PCA and SelectKBest."
     )
+
+
+def _probed(step: Any, features: Floats) -> Affine:
+    refusal = _refusal(step)
     mean, reach = features.mean(axis=0), np.ptp(features, axis=0)
     reach = np.where(reach > 0, reach, 1.0)
     some = features[:: max(1, len(features) // _CHECKED_BEATS)]

@@ -46,6 +46,8 @@ def model_of(estimator: Any, features: Floats) -> tuple[Model, Link | None]:
     name, (model, link) = type(estimator).__name__, _read(estimator, features)
     if model is None:
         raise NotExportable(f"{name} cannot be converted to C. {_ADVICE}")
+    if isinstance(estimator, _HISTOGRAM) and isinstance(model, Trees):
+        features = _off_the_cuts(features, model)
     expected, found = scores_of(estimator, features), model.decide(features)
     # An intercept, a prior and a regressor's 0.5 are all one constant.
     if link is None and abs(constant := float(np.median(expected - found))) > 1e-12:
@@ -56,6 +58,20 @@ def model_of(estimator: Any, features: Floats) -> tuple[Model, Link | None]:
             f"weights or trees in the usual way. {_ADVICE}"
         )
     return model, link
+
+
+def _off_the_cuts(features: Floats, trees: Trees) -> Floats:
+    """With each value that lies on a cut moved just under it.
+
+    Histogram boosting may cut at a fitting beat's very value. After a step such as PCA, that value
+    comes out a rounding error higher or lower each time, so its side says nothing of the trees.
+    """
+    moved = np.array(features, dtype=np.float64)
+    for column in trees.columns_used():
+        values = moved[:, column].astype(np.float32)
+        on_a_cut = np.isin(values, trees.cuts[(trees.columns == column) & (trees.skips > 0)])
+        moved[on_a_cut, column] = np.nextafter(values[on_a_cut], np.float32(-np.inf))
+    return moved
 
 
 def _read(estimator: Any, features: Floats) -> tuple[Model | None, Link | None]:

@@ -34,13 +34,13 @@ _ADVICE = (
 
 
 class Trace(TorchFunctionMode):
-    """Runs a module, which must be in evaluation mode. `last` names its last computing step."""
+    """Runs a module, which must be in evaluation mode."""
 
     def __init__(self, module: Any, beat: torch.Tensor) -> None:
         super().__init__()
         self._name, self._size = type(module).__name__, beat.numel()
         self._layers: list[Layer] = []
-        self._obstacle = self.last = ""
+        self._obstacle = ""
         self._seen = {id(beat): beat}  # kept alive, so that no id is used twice
         self._places = {id(beat): np.arange(self._size).reshape(beat.shape)}
         with torch.no_grad(), self:
@@ -73,8 +73,6 @@ class Trace(TorchFunctionMode):
         if not ours or name in _ABOUT_SHAPE or (name == "get" and not outputs):
             return result
         self._seen |= {id(each): each for each in outputs}
-        if name not in _RESHAPING | _UNCHANGING:
-            self.last = name
         if self._obstacle:
             return result
 

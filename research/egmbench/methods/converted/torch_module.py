@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from egmbench.arrays import Bools, Floats
+from egmbench.arrays import Bools, Floats, evenly_spread
 from egmbench.errors import ConfigError
 from egmbench.methods.c.code import NotExportable
 from egmbench.methods.classifiers.cnn_training import train
@@ -16,6 +16,8 @@ from egmbench.methods.converted.from_torch import Trace
 from egmbench.methods.converted.models import Network, repeats
 
 _BEATS_AT_ONCE = 1024
+_CHECKED_BEATS = 128
+_RANDOM_WEIGHTS = 64
 
 
 def trained(factory: Callable[..., Any], inputs: Floats, abnormal: Bools, settings: Any) -> Any:
@@ -42,7 +44,8 @@ def trained(factory: Callable[..., Any], inputs: Floats, abnormal: Bools, settin
             settings.batch_beats,
             rng,
         )
-    return module.eval()
+        _check_one_score_a_beat(module.eval(), inputs)
+    return module
 
 
 def scores(module: Any, inputs: Floats) -> Floats:
@@ -58,7 +61,7 @@ def network_of(module: Any, features: Floats, scale: float) -> Network:
         "beat do not give its scores for the others. Make it one fixed chain of layers."
     )
     try:
-        layers = _traced(module, features / scale).layers()
+        layers = Trace(module, torch.tensor(features[:1] / scale, dtype=torch.float32)).layers()
         # What comes before the first weights only picks values, and so can be scaled after.
         at = next(at for at, layer in enumerate(layers) if layer.weights is not None)
         layers[at] = replace(layers[at], weights=layers[at].weights / scale)
@@ -72,21 +75,60 @@ def network_of(module: Any, features: Floats, scale: float) -> Network:
     return network
 
 
-def _traced(module: Any, inputs: Floats) -> Trace:
-    return Trace(module, torch.tensor(inputs[:1], dtype=torch.float32))
-
-
 def _check_logits(module: Any, inputs: Floats) -> None:
-    scores(module, inputs[:2])  # its own errors are clearer before it is traced
-    try:
-        last = _traced(module, inputs).last
-    except (ValueError, IndexError, RuntimeError, TypeError):  # `network_of` reports it
-        return
-    if last in ("sigmoid", "softmax"):
+    """Refuse an output that cannot cross 0. Poor weights could hide that it can, so many are tried.
+
+    Two outputs count by their difference, so they are refused only if both are probabilities.
+    """
+    some = _some(inputs)
+    scores(module, some)  # its own errors come first
+    beats, generator = torch.tensor(some, dtype=torch.float32), torch.Generator().manual_seed(0)
+    below = above = beyond_one = False
+    for _ in range(_RANDOM_WEIGHTS):
+        weights = {
+            name: torch.randn(each.shape, generator=generator, dtype=each.dtype)
+            for name, each in module.named_parameters()
+            if each.requires_grad
+        }
+        with torch.no_grad(), one_thread():
+            output = torch.func.functional_call(module, weights, (beats.clone(),))
+        below, above = below or bool((output < 0).any()), above or bool((output > 0).any())
+        beyond_one = beyond_one or bool((output > 1).any())
+        if (below and above) if output.numel() == len(beats) else (below or beyond_one):
+            return
+    found = "is never below 0" if beyond_one else "lies between 0 and 1"
+    if not above:
+        found = "is never above 0"
+    raise ConfigError(
+        f"Whatever its weights, the output of {type(module).__name__} {found}. Remove its last "
+        "step, such as a sigmoid, a softmax or a ReLU: TorchClassifier needs logits."
+    )
+
+
+def _check_one_score_a_beat(module: Any, inputs: Floats) -> None:
+    """A device sees one beat at a time, and a score must not rest on other test beats."""
+    name, some = type(module).__name__, _some(inputs)
+    first = scores(module, some)
+
+    def agrees(found: Floats) -> bool:
+        rounding = 1e-3 * np.abs(np.nan_to_num(first)).max() + 1e-5
+        return np.allclose(found, first, rtol=0, atol=rounding, equal_nan=True)
+
+    if not agrees(scores(module, some)):
         raise ConfigError(
-            f"{type(module).__name__} ends in a {last}, and so gives probabilities. Remove that "
-            "step: TorchClassifier needs logits."
+            f"{name} gives one beat different scores, even in evaluation mode. Draw random "
+            "numbers only while it trains, as nn.Dropout and F.dropout(x, p, self.training) do."
         )
+    company = 2 * some[::-2]
+    if not agrees(scores(module, np.concatenate([company, some]))[len(company) :]):
+        raise ConfigError(
+            f"The score that {name} gives a beat depends on the other beats in its batch. Take no "
+            "mean or maximum across beats, and leave track_running_stats=True in a batch norm."
+        )
+
+
+def _some(inputs: Floats) -> Floats:
+    return inputs[evenly_spread(np.arange(len(inputs)), _CHECKED_BEATS)]
 
 
 def _logits(module: Any, batch: torch.Tensor) -> torch.Tensor:
