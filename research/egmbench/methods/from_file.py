@@ -1,6 +1,6 @@
 """Scores that were made outside egmbench, as a method that is never fitted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -57,8 +57,18 @@ class ScoresFromFile(Features):
     def holds(self, beats: SensedBeats) -> Bools:
         return ~np.isnan(self.inputs(beats)[:, 0])
 
-    def require(self, beats: SensedBeats) -> None:
-        """Raise DataError unless the file has one score for each of these beats."""
+    def require(self, beats: SensedBeats, records: Iterable[str] = ()) -> None:
+        """Raise DataError unless the file has one score for each of these beats.
+
+        `records` are the data set's. Rows named 7 serve record 007 only if none can claim them too.
+        """
+        key = record_key(beats.record)
+        rivals = [name for name in records if name != beats.record and record_key(name) == key]
+        if rivals and beats.record not in self._table():
+            raise DataError(
+                f"{self.file} has no score for record {beats.record}, and any other spelling "
+                f"could mean record {rivals[0]}. Write each name exactly as split.csv has it."
+            )
         if not self._rows_of(beats.record):
             raise DataError(
                 f"{self.file} has no score for record {beats.record}; it has "

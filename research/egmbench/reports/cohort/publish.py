@@ -1,5 +1,6 @@
 """From runs to every output of `compare` and `report`."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from egmbench.evaluation.tasks import BEATS
 from egmbench.reports.cohort import page
 from egmbench.reports.cohort.comparison import Comparison
 from egmbench.reports.cohort.for_papers import paper_files
+from egmbench.reports.cohort.words.cautions import one_sided_scores
 from egmbench.reports.kit.publishing import write_report
 from egmbench.reports.kit.tables import csv_text
 
@@ -26,6 +28,8 @@ def publish(
     """
     groups = grouped([run for run in runs if run.task is BEATS])
     rankings = list(map(rank_beats, groups))
+    for note in (note for each in rankings for note in one_sided_scores(each)):
+        logging.getLogger("egmbench").warning(f"Warning: {note}")
     sweeps, pools = find_sweeps(rankings), list(find_pools(rankings))
     tables = {
         "patients": frames.patients(rankings),

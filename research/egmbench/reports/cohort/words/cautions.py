@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from math import inf, log2
 
+import numpy as np
+
 from egmbench.analysis.grouping import METHOD, lowest_seed
 from egmbench.analysis.ranking import Ranking
 from egmbench.evaluation.beats.by_label import BYSTANDERS
@@ -82,6 +84,26 @@ def reading_warnings(ranking: Ranking) -> list[str]:
             records.setdefault(warning, {})[result.record] = None
     notes = [f"In {listed([*names], 'record')}: {text}" for text, names in records.items()]
     return _at_most(notes, "egmbench inspect shows more warnings about the records.")
+
+
+def one_sided_scores(ranking: Ranking) -> list[str]:
+    """About scores from a file that were not made to be cut at 0. Plain calls of 0 and 1 were."""
+    notes = []
+    for name, run in ranking.group.methods.loc[ranking.scored, "run"].items():
+        if not run.from_file:
+            continue
+        scored = (each.scored.scores for each in run.having("ok") if each.scored)
+        values = np.unique(np.concatenate([[], *scored]))
+        if not len(values):
+            continue
+        low, high = values[0], values[-1]
+        if low > 0 or high <= 0 or (low == 0 and len(values) > 2):
+            notes.append(
+                f"Every score of {name} lies between {low:.3g} and {high:.3g}, and a beat counts "
+                "as abnormal above 0. Subtract your threshold from them: 0.5 from probabilities, "
+                "or 50 from percentages."
+            )
+    return notes
 
 
 def skipped_count(ranking: Ranking) -> int:
@@ -180,11 +202,6 @@ def _from_elsewhere(ranking: Ranking) -> Iterator[str]:
                 "were fitted on. If that included test beats, they are flattered. Their threshold "
                 "stays at 0, and they have no cost and no negative control."
             )
-            if any(each.get("scores_like_probabilities") for each in learned):
-                yield (
-                    f"Every score of {name} lies between 0 and 1, and a beat counts as abnormal "
-                    "above 0. If they are probabilities, subtract 0.5."
-                )
         elif reason := next(filter(None, (each.get("not_converted") for each in learned)), None):
             unconverted.setdefault(reason, {})[name] = None
     for reason, names in list(unconverted.items())[:MOST_NAMED]:
