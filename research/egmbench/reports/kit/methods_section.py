@@ -4,7 +4,7 @@ What the author must fill in stands in square brackets. `sources` notes the cita
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from egmbench.analysis.grouping import Group
@@ -13,7 +13,7 @@ from egmbench.recordings.databases import may_credit
 from egmbench.reports.kit.captions import in_words
 from egmbench.reports.kit.phrases import listed
 from egmbench.reports.kit.references import Bibliography
-from egmbench.settings import as_text
+from egmbench.settings import as_text, flattened
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "torch")
 _MOST_FRONT_ENDS = 12
@@ -52,18 +52,36 @@ def detector_sentence(group: Group, sources: Bibliography) -> str:
 
 
 def methods_sentence(group: Group, sources: Bibliography) -> str:
+    """A method that was run with several classifiers is described once for each."""
+    variants: dict[tuple[str, ...], list[Run]] = defaultdict(list)
+    for run in group.methods["run"]:
+        variants[run.method, _other_classifier(run), *_classes(run)].append(run)
     described = []
-    for method, runs in group.methods.groupby("method")["run"]:
-        parts = " and ".join(_classes(runs.iloc[0]))
-        words = sources.named("methods", method, method)
-        words = words or f"[describe and cite {method}{f', made of {parts}' * bool(parts)}]"
-        changed: dict[str, list[str]] = defaultdict(list)
-        for key, value in (change for run in runs for change in run.changes.items()):
-            changed[key] += [as_text(value)] * (as_text(value) not in changed[key])
-        if changes := [in_words(key, ", ".join(values)) for key, values in sorted(changed.items())]:
+    for (method, classifier, *classes), runs in sorted(variants.items()):
+        if not (words := sources.named("methods", method, method)):
+            made_of = f", made of {' and '.join(classes)}" if classes else ""
+            words = f"[describe and cite {method}{made_of}]"
+        elif classifier:
+            words += f", but with the classifier {classifier} in place of its own"
+        if changes := _changes_in_words(runs):
             words += f", {'run' if len(runs) == 1 else 'tried'} with {' and '.join(changes)}"
         described.append(words)
     return f"The method{'s were' if len(described) > 1 else ' was'} {'; '.join(described)}."
+
+
+def _other_classifier(run: Run) -> str:
+    """Empty if the classifier is the preset's."""
+    if "classifier._target_" in run.changes:
+        return _class_name(run.settings["classifier"])
+    return str(run.changes.get("classifier", ""))
+
+
+def _changes_in_words(runs: Sequence[Run]) -> list[str]:
+    """Each changed setting with all its values, the preset's too if a run kept it."""
+    keys = {key for run in runs for key in run.changes} - {"classifier", "classifier._target_"}
+    settings = [{**run.choices, **flattened(run.settings), **run.changes} for run in runs]
+    values = {key: [as_text(each[key]) for each in settings if key in each] for key in sorted(keys)}
+    return [in_words(key, ", ".join(dict.fromkeys(texts))) for key, texts in values.items()]
 
 
 def filters_sentence(group: Group) -> str:
