@@ -1,7 +1,8 @@
 """Strauss, Jung, Rieder and Manoli 2001: the tables and the claims."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -69,17 +70,7 @@ def findings(trials: Trials, published: Published) -> Findings:
 
 def verdicts(trials: Trials) -> list[claims.Claim]:
     run = trials.run("adapted")
-    mistakes = patient_means(
-        (result.patient, segment.wrong)
-        for result, each in _segments_by_record(run).items()
-        for segment in each
-        if segment.classified
-    )
-    faultless = claims.always(
-        "Every segment that the vote decides is right",
-        "share of patients without a wrong segment",
-        [share == 0 for share in mistakes.values()],
-    )
+    faultless = faultless_vote(_segments_by_record(run))
     drift = patient_means(
         (r.patient, fast.mean() - slow.mean()) for r, (_, slow, fast) in _rates(run).items()
     )
@@ -102,6 +93,28 @@ def verdicts(trials: Trials) -> list[claims.Claim]:
         trials.by_design(steady, "the rate changes no beat's shape").made_in("Table 2"),
         trials.beside_sham(better, ["adapted"], ["fixed"]),
     ]
+
+
+def faultless_vote(by_record: Mapping[RecordResult, list[Segment]]) -> claims.Claim:
+    """The claim is about telling two rhythms apart, so it takes patients who show both."""
+    decided = defaultdict(list)
+    for result, segment in ((r, s) for r, each in by_record.items() for s in each if s.classified):
+        decided[result.patient].append(segment)
+    claim = claims.always(
+        "Every segment that the vote decides is right",
+        "share of patients without a wrong segment",
+        [not any(segment.wrong for segment in each) for each in decided.values()],
+    )
+    with_both = [each for each in decided.values() if len({s.abnormal for s in each}) == 2]
+    if len(with_both) == len(decided):
+        return claim
+    if len(with_both) < claims.FEWEST_PATIENTS and not any(
+        segment.wrong for each in with_both for segment in each
+    ):
+        claim = replace(claim, verdict=claims.OPEN)
+    return claim.noting(
+        f"The vote decided segments of both classes in {len(with_both)} of these patients."
+    )
 
 
 def _segments_by_record(run: Run) -> dict[RecordResult, list[Segment]]:
