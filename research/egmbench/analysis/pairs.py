@@ -1,5 +1,6 @@
 """Whether one configuration is better than another, patient by patient."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields
 from typing import Any
@@ -43,8 +44,7 @@ def tested_pairs(
         row |= {"patients": len(each), **asdict(test), "p_holm": p_holm, "higher": higher}
         row |= {"better": "" if higher in doubted else higher}
         row |= {"note": _note(test, higher, higher in doubted)}
-        if len(each) > 1:  # one patient gives no spread to go by
-            row["patients_needed"] = statistics.patients_needed(each, NOTABLE_DIFFERENCE, family)
+        row["patients_needed"] = _patients_needed(each, test, family, decided=bool(higher))
         rows.append(row)
     return pd.DataFrame(rows, columns=_COLUMNS)
 
@@ -63,6 +63,24 @@ def turned(pairs: pd.DataFrame, where: pd.Series) -> pd.DataFrame:
         rank_biserial=0.0 - pairs["rank_biserial"],
     )
     return pd.concat([pairs[~where], mirrored[where]]).loc[pairs.index]
+
+
+def _patients_needed(
+    differences: Floats, test: statistics.Paired, family: int, decided: bool
+) -> int | None:
+    """None where the data give no estimate. An undecided pair never needs fewer than it has."""
+    patients = len(differences)
+    if patients < 2:  # there is no spread to go by
+        return None
+    needed = statistics.patients_needed(differences, NOTABLE_DIFFERENCE, family)
+    if decided:
+        return needed
+    if test.ties == patients:
+        return None
+    # The test leaves tied patients out, and their share would stay the same in a larger cohort.
+    untied = patients - test.ties
+    needed = max(needed, math.ceil(statistics.fewest_patients(family) * patients / untied))
+    return needed if needed > patients else None
 
 
 def _note(test: statistics.Paired, higher: str, doubted: bool) -> str | None:

@@ -172,8 +172,9 @@ def _certainty(ranking: Ranking) -> list[str]:
 def _patients_needed(ranking: Ranking) -> list[str]:
     """Said only where more patients could change the answer."""
     pairs = _leaders_pairs(ranking)
-    needs = pairs.loc[pairs["higher"] == "", "patients_needed"].dropna()
-    if needs.empty or (needed := median_high(needs)) <= len(ranking.scores(ranking.ranked[0])):
+    patients = len(ranking.scores(ranking.ranked[0]))
+    needs = pairs.loc[pairs["higher"] == "", "patients_needed"].astype(float).fillna(patients)
+    if needs.empty or (needed := median_high(needs)) <= patients:
         return []
     return [
         f"To show a difference of {100 * NOTABLE_DIFFERENCE:g} percentage points would take about "
