@@ -27,10 +27,12 @@ class Power:
     def drawn(self, cycles_per_s: float) -> dict[str, float]:
         duty = cycles_per_s / self.clock_hz
         current_ua = duty * self.running_current_ua
+        months_lost = current_ua * self.months_per_ua
         return {
             "duty_percent": 100 * duty,
             "current_na": 1000 * current_ua,
-            "battery_months": current_ua * self.months_per_ua,
+            "battery_months": months_lost,  # the earlier name
+            "battery_months_lost": months_lost,
         }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from egmbench.evaluation.results import Run
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.tracking.entries import CONTROL
 from egmbench.tracking.experiment import Experiment
 from egmbench.tracking.parents import CHILD_TAG
@@ -13,6 +14,8 @@ from egmbench.tracking.parents import CHILD_TAG
 _VIEW = "latest"
 _VIEW_TAG = f"mlflow.sharedViewState.{_VIEW}"
 _DATA_SET = "attributes.`Dataset`"
+_COSTS = ("ops_total", "energy_savings_vs_cwa", "energy_savings_early_exit")
+_REPLAY_CONTEXT = ("episodes", "rate_only_inappropriate")
 
 
 def log_data_sets(experiment: Experiment, run_id: str, runs: Sequence[Run]) -> None:
@@ -25,13 +28,22 @@ def log_data_sets(experiment: Experiment, run_id: str, runs: Sequence[Run]) -> N
 def save_latest_view(experiment: Experiment, runs: Sequence[Run], parent_id: str) -> None:
     """The children of `parent_id`, the best first, or without a parent the newest run first."""
     task = runs[0].task
-    metrics = [f"metrics.`{metric.name}`" for metric in task.metrics]
-    of_controls = f"metrics.`{CONTROL}{task.primary.name}`"
-    columns = [_DATA_SET, metrics[0], of_controls, *metrics[1:]]
+    names = [metric.name for metric in task.metrics]
+    # A replay's controls are rivals on every count. Those of beats only set a level.
+    of_controls = [CONTROL + name for name in (names if task is EPISODES else names[:1])]
+    measured = {name for run in runs for name in run.cohort_metrics()}
+    costs = [name for name in _COSTS if name in measured]
+    if task is EPISODES:
+        shown = [*names, *_REPLAY_CONTEXT, *costs, *of_controls]
+    else:
+        shown = [names[0], *of_controls, *costs, *names[1:]]
+    metrics = [f"metrics.`{name}`" for name in dict.fromkeys(shown)]
+    columns = [_DATA_SET, *metrics]
+    widths = {f"metrics.`{name}`": 200 for name in (*of_controls, *costs)}
     view: dict[str, Any] = {
         "selectedColumns": columns,
         "columnOrder": columns,
-        "columnWidths": {_DATA_SET: 180, metrics[0]: 160, of_controls: 200},
+        "columnWidths": {_DATA_SET: 180, metrics[0]: 160, **widths},
     }
     if parent_id:
         view |= {

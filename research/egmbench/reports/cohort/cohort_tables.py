@@ -254,7 +254,7 @@ def battery_table(ranking: Ranking, most: int | None = None) -> Table:
         "Classifying": mean("instructions_per_second_classifying"),
         "Its share (%)": 100 * cost_wording.classifying_share(ranking),
         "Current (µA)": mean("current_na") / 1000,
-        "Battery used (months)": mean("battery_months"),
+        "Battery life lost (months)": mean("battery_months"),
         "Saved vs CWA's chain (%)": 100 * mean("chain_savings_vs_cwa"),
         "Sensing flash (bytes)": mean("sensing_flash_bytes_max"),
         "Sensing RAM (bytes)": mean("sensing_ram_bytes_max"),
@@ -264,7 +264,7 @@ def battery_table(ranking: Ranking, most: int | None = None) -> Table:
         f"{cost_wording.cores(ranking, names)}. Current, battery life and the saving are modelled "
         "from them, and leave out the amplifier, the ADC, sleep and waking."
     ]
-    formats = _whole_numbers(columns) | {"Current (µA)": ".2f", "Battery used (months)": ".1f"}
+    formats = _whole_numbers(columns) | {"Current (µA)": ".2f", "Battery life lost (months)": ".1f"}
     return _table("Cost of one second", ranking, _rows(columns, names[:most]), notes, formats)
 
 
