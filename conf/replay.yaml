@@ -13,4 +13,6 @@ task: episodes
 protocol:
   sensitivity: 0.9  # to withhold a needed therapy is the worse mistake
 
+battery_life_years: 7  # an assumption: how long the battery would last without an emulated core
+
 methods: [cwa, bam, haar_match, sparse_match, implant]

@@ -44,12 +44,12 @@ from .methods.method import Method as Method
 from .methods.search.genetic import GeneticSearch as GeneticSearch
 from .methods.search.grid import FixedAngles as FixedAngles
 from .methods.search.grid import GridSearch as GridSearch
-from .sensing.detectors import Detector as Detector
-from .therapy.rule import Rule as Rule
-from .therapy.rules import CombinedRule as CombinedRule
 from .reports.cohort.comparison import Comparison as Comparison
 from .reports.cohort.tuning import Tuning as Tuning
 from .reports.papers.page import Reproduction as Reproduction
 from .reports.replay.publish import Replay as Replay
+from .sensing.detectors import Detector as Detector
+from .therapy.rule import Rule as Rule
+from .therapy.rules import CombinedRule as CombinedRule
 
 __version__: str

@@ -1,5 +1,6 @@
 """Which runs may be compared with each other: those that met the same data and conditions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -61,7 +62,9 @@ def context_of(run: Run) -> dict[str, Any]:
     if run.task is BEATS:
         ignored += ("dataset.treat",)
     choices = {group: run.choices.get(group) for group in _CHOICES}
-    return choices | {key: value for key, value in settings.items() if key not in ignored}
+    # What does not set a data set apart does not set a pool's member apart either.
+    own = {key: re.sub(r"^dataset\.each\.[^.]+", "dataset", key) for key in settings}
+    return choices | {key: value for key, value in settings.items() if own[key] not in ignored}
 
 
 def sameness(context: Mapping[str, Any]) -> str:
@@ -126,7 +129,9 @@ def _worth_stating(context: Mapping[str, Any], contexts: Sequence[Mapping[str, A
             return value not in (None, "auto")
         if key.startswith("robustness."):
             return key in _disturbances(context)
-        if any(other.get(key) != value for other in kin):
+        if key.startswith("dataset.each."):  # a member that another pool lacks is named already
+            return any(other.get(key, value) != value for other in kin)
+        if any(other.get(key) != value for other in kin) or (key == "dataset.fit_only" and value):
             return True
         return key.startswith("protocol.") and key != "protocol._target_" and value is not None
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from egmbench.analysis.beat_ranking import label_shares
 from egmbench.analysis.cohorts import Pool
-from egmbench.analysis.grouping import METHOD
+from egmbench.analysis.grouping import METHOD, Group
 from egmbench.analysis.ranking import Ranking
 from egmbench.analysis.selection import selection as selection_row
 from egmbench.evaluation.results import SHAM
@@ -39,7 +39,7 @@ SELECTION_COLUMNS = (
     f"chosen_on_others_low chosen_on_others_high share_choosing_best {_PLACE}"
 ).split()
 SKIPPED_COLUMNS = (
-    f"dataset protocol method seed patient record status reason configuration {_PLACE}"
+    f"dataset protocol method seed patient record status reason configuration {_PLACE} database"
 ).split()
 CONTROL_COLUMNS = (
     "dataset protocol control method configuration patients balanced_accuracy "
@@ -51,7 +51,7 @@ LABEL_COLUMNS = (
 ).split()
 BEAT_COLUMNS = (
     "dataset protocol method configuration seed patient record time_s label role score "
-    f"called_abnormal {_PLACE}"
+    f"called_abnormal {_PLACE} database"
 ).split()
 
 
@@ -110,7 +110,7 @@ def skipped(rankings: Sequence[Ranking]) -> pd.DataFrame:
     for group in (each.group for each in rankings):
         rows = group.results[(group.results["role"] == METHOD) & (group.results["status"] != "ok")]
         rows = rows.join(group.methods[["method", "configuration"]], on="name")
-        tables.append(rows.sort_values(["configuration", "seed"]).assign(**group.columns))
+        tables.append(_placed(rows.sort_values(["configuration", "seed"]), group))
     return _joined(tables, SKIPPED_COLUMNS)[SKIPPED_COLUMNS]
 
 
@@ -154,8 +154,15 @@ def beats(rankings: Sequence[Ranking]) -> pd.DataFrame:
             table = pd.concat(pd.DataFrame(columns | {"result": at}) for at, columns in parts)
             whose = rows[["method", "configuration", "seed", "patient"]].reset_index(drop=True)
             table = table.sort_values(["result", "time_s"]).join(whose, on="result")
-            tables.append(table.assign(**group.columns))
+            tables.append(_placed(table, group))
     return _joined(tables, BEAT_COLUMNS)[BEAT_COLUMNS]
+
+
+def _placed(table: pd.DataFrame, group: Group) -> pd.DataFrame:
+    """With the comparison's columns, and each record under its own name in its `database`."""
+    places = {each: group.method_runs[0].database_of(each) for each in table["record"].unique()}
+    database, record = (table["record"].map({k: v[at] for k, v in places.items()}) for at in (0, 1))
+    return table.assign(**group.columns, database=database, record=record)
 
 
 def _with_verdict(pairs: pd.DataFrame) -> pd.DataFrame:

@@ -198,7 +198,11 @@ def _labels(methods: Sequence[Run]) -> dict[tuple[str, str], str]:
 
 def _identity(run: Run) -> tuple[str, str]:
     """The same for all of a configuration's runs, and for those of its negative control."""
-    own = {key: value for key, value in run.settings.items() if key not in (*CONDITIONS, "control")}
+    own = {
+        key: value
+        for key, value in run.settings.items()
+        if key not in (*CONDITIONS, "control", "task")
+    }
     return run.label, digest(own)
 
 

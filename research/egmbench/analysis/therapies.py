@@ -1,22 +1,27 @@
-"""The replays of one comparison as data frames: counts, their intervals, and the ranking."""
+"""The devices of one comparison as data frames: counts, the ranking, and what differs."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
-from math import nan
+from itertools import combinations
+from math import inf, nan
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from egmbench.analysis import statistics
-from egmbench.analysis.count_intervals import median_interval, share_interval, total_interval
 from egmbench.analysis.grouping import CONTROL, METHOD, Group
-from egmbench.evaluation.results import replay_totals
+from egmbench.analysis.therapy_counts import battery_years, counted
+from egmbench.evaluation.mistakes import Mistake, mistakes_in
+from egmbench.evaluation.results import OVERLAP, RecordResult, Run
 from egmbench.evaluation.tasks import REPLAY_COUNTS
 from egmbench.therapy.settings import Therapy
 
 RATE_ONLY = "rate_only"
-ABNORMAL_TEMPLATE = 0.25  # of its beats; fewer barely move their mean
+RANKED_BY = ("withheld_or_late", "inappropriate")
+_ABOUT = ["role", "method", "configuration", "rule", "seed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,148 +30,226 @@ class DeviceComparison:
 
     group: Group
 
+    @property
+    def first_run(self) -> Run:
+        return self.group.method_runs[0]
+
     @cached_property
     def therapy(self) -> Therapy:
-        settings = self.group.method_runs[0].settings["therapy"]
-        return Therapy(**{key: value for key, value in settings.items() if key[0] != "_"})
+        """A user's subclass may have stored more settings."""
+        settings = self.first_run.settings["therapy"]
+        return Therapy(**{f.name: settings[f.name] for f in fields(Therapy) if f.name in settings})
+
+    @property
+    def by_overlap(self) -> bool:
+        """Whether it was scored by the rule of format 3, and so knows no late therapy."""
+        return self.first_run.settings.get("scoring") == OVERLAP
 
     @cached_property
     def results(self) -> pd.DataFrame:
-        """The group's, with `device`, `method` and `configuration`. A control has one seed."""
-        group = self.group
-        rows = group.results.join(group.runs[["method", "configuration"]], on="run")
-        again = (rows["role"] == CONTROL) & rows.duplicated(["role", "name", "record"])
-        rows = rows[~again]
+        """The group's, with `device`, `method`, `configuration` and `rule`.
+
+        A control has one seed, and gives way to a method's row that is the same device.
+        """
+        runs = self.group.runs
+        about = runs[["method", "configuration"]].assign(
+            rule=[r.choices["rule"] for r in runs["run"]]
+        )
+        rows = self.group.results.join(about, on="run")
+        again = rows.duplicated(["role", "name", "record"])
+        again |= rows["name"].isin(rows.loc[rows["role"] == METHOD, "name"])
+        rows = rows[~(again & (rows["role"] == CONTROL))]
         several = rows.groupby(["role", "name"])["seed"].transform("nunique") > 1
         seeded = rows["name"] + " seed=" + rows["seed"].astype(str)
         return rows.assign(device=seeded.where(several & (rows["role"] == METHOD), rows["name"]))
 
     @cached_property
     def replayed(self) -> pd.DataFrame:
-        """The `results` that have a replay, with their metrics."""
-        rows = self.results[self.results["status"] == "ok"]
-        metrics = self.group.metrics
-        return rows.join(metrics.reindex(columns=list(dict.fromkeys([*REPLAY_COUNTS, *metrics]))))
+        """The `results` that have a replay."""
+        return self.results[self.results["status"] == "ok"]
+
+    @cached_property
+    def devices(self) -> pd.DataFrame:
+        """What each `device` is, and the index of its `run`."""
+        return self.results.drop_duplicates("device").set_index("device")[[*_ABOUT, "run"]]
+
+    def run_of(self, device: str) -> Run:
+        return self.group.runs.at[self.devices.at[device, "run"], "run"]
+
+    @cached_property
+    def by_device(self) -> dict[str, list[RecordResult]]:
+        found = defaultdict(list)
+        for device, result in zip(self.replayed["device"], self.replayed["result"], strict=True):
+            found[device].append(result)
+        return dict(found)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row for each `device`, best first. One that lacks some records has no `rank`."""
-        rows = {name: _counted(own) for name, own in self.replayed.groupby("device")}
-        about = self.results.drop_duplicates("device").set_index("device")
-        table = pd.DataFrame.from_dict(rows, orient="index").reindex(about.index)
-        table = about[["role", "method", "configuration", "seed"]].join(table)
-        table = table.reindex(columns=list(dict.fromkeys([*table, "records", *REPLAY_COUNTS])))
-        complete = table["records"] == self.replayed["record"].nunique()
-        order = [metric.name for metric in self.group.task.metrics[:2]]
-        table["rank"] = table.loc[complete, order].apply(tuple, axis=1).rank(method="min")
-        table["status"] = np.select([complete, table["records"] > 0], ["ok", "partial"], "failed")
-        methods = table.index[complete & (table.index != RATE_ONLY)]
-        p_values = [self.p_value(name, RATE_ONLY, "inappropriate") for name in methods]
-        table["p_fewer_inappropriate"] = pd.Series(statistics.holm(p_values), methods, float)
-        return table.sort_values(["rank", "role"], kind="stable")
+        return self._summary(self.by_device)
+
+    @cached_property
+    def by_database(self) -> dict[str, pd.DataFrame]:
+        """The `summary` of each scored member of a pool, or of the one data set."""
+        if not self.first_run.members:
+            return {self.first_run.choices["dataset"]: self.summary}
+        members: dict[str, dict[str, list[RecordResult]]] = {m: {} for m in self.first_run.members}
+        for device, results in self.by_device.items():
+            for result in results:
+                database, _ = self.first_run.database_of(result.record)
+                members[database].setdefault(device, []).append(result)
+        return {name: self._summary(own) for name, own in members.items() if own}
 
     @cached_property
     def ranked_methods(self) -> pd.DataFrame:
         return self.summary[(self.summary["role"] == METHOD) & self.summary["rank"].notna()]
 
-    def p_value(self, first: str, second: str, count: str) -> float:
-        """Wilcoxon's two-sided test over patients; 1 unless the `first` device has fewer."""
-        counts = self.replayed.pivot_table(count, "patient", "device", aggfunc="sum")
-        if second not in counts:
-            return 1.0
-        pair = counts[[first, second]].dropna() / max(1, counts.max(axis=None))
-        found = statistics.paired(pair[second], pair[first])
-        return found.p_value if found.rank_biserial > 0 else 1.0
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Wilcoxon's test over patients, for each pair of ranked devices and each kind of mistake.
+
+        Holm's correction is over three families: the needless therapies against rate alone, the
+        withheld or late ones against rate alone, and all the rest.
+        """
+        names, counts = self.summary.index[self.summary["rank"].notna()], self._patients
+        rows = [
+            {"first": first, "second": second, "count": count}
+            | _compared(counts[first][count], counts[second][count])
+            for first, second in combinations(names, 2)
+            for count in RANKED_BY
+        ]
+        columns = "first second count first_count second_count fewer more direction p_value"
+        table = pd.DataFrame(rows, columns=columns.split())
+        with_rate = (table["first"] == RATE_ONLY) | (table["second"] == RATE_ONLY)
+        family = table["count"].where(with_rate, "")
+        table["p_holm"] = table.groupby(family)["p_value"].transform(statistics.holm)
+        better = table["first"].where(table["direction"] > 0, table["second"])
+        return table.assign(better=better.where(table["p_holm"] < statistics.ALPHA, ""))
 
     @cached_property
     def rivals(self) -> list[str]:
-        """The methods that the first cannot be told from, by either kind of mistake."""
+        """The methods that the first is not shown to beat, by either kind of mistake."""
         first, *others = self.ranked_methods.index
-        counts = ("withheld", "inappropriate")
-        p_values = [self.p_value(first, other, count) for other in others for count in counts]
-        told = (statistics.holm(p_values) < statistics.ALPHA).reshape(-1, len(counts))
-        return [other for other, apart in zip(others, told, strict=True) if not apart.any()]
+        won = self.pairs[self.pairs["better"] == first]
+        return [other for other in others if other not in {*won["first"], *won["second"]}]
 
-    def rows(self, kind: str) -> pd.DataFrame:
+    def rows(self, kind: str) -> list[dict[str, Any]]:
         """The stored `episodes`, `therapies`, `tradeoff` or `strips`, with whose each is."""
-        whose = ["device", "role", "method", "configuration", "seed", "patient", "record"]
-        found = [
-            {**{name: getattr(each, name) for name in whose}, **row}
-            for each in self.replayed.itertuples()
-            for row in getattr(each.result.replay, kind)
+        about = self.devices[_ABOUT].to_dict("index")
+        return [
+            {
+                "device": device,
+                **about[device],
+                "patient": each.patient,
+                "record": each.record,
+                **row,
+            }
+            for device, results in self.by_device.items()
+            for each in results
+            for row in getattr(each.replay, kind)
         ]
-        return pd.DataFrame(found, columns=None if found else whose)
+
+    @cached_property
+    def mistakes(self) -> list[tuple[str, RecordResult, Mistake]]:
+        """With the device that made each. The best methods come first, and the controls last."""
+        order = self.summary.sort_values("role", ascending=False, kind="stable").index
+        return [
+            (device, result, mistake)
+            for device in order
+            for result in self.by_device.get(device, ())
+            if result.replay
+            for mistake in mistakes_in(result.replay.episodes, result.replay.therapies)
+        ]
 
     @cached_property
     def tradeoff(self) -> pd.DataFrame:
         """The counts of each ranked method at each `sensitivity` on the training patients."""
-        rows = self.rows("tradeoff").reindex(
-            columns=["device", "record", "sensitivity", "withheld", "inappropriate"]
-        )
-        table = rows.groupby(["device", "sensitivity"], as_index=False).agg(
-            withheld=("withheld", "sum"),
-            inappropriate=("inappropriate", "sum"),
-            covered=("record", "count"),
-        )
-        about = ["method", "configuration", "seed", "records", "rate_only_inappropriate"]
-        table = table.join(self.ranked_methods[about], on="device", how="inner")
-        table = table[table["covered"] == table["records"]]
-        by_rate = table["rate_only_inappropriate"]
-        return table.assign(avoided=1 - table["inappropriate"] / by_rate.where(by_rate > 0))
+        counts = ["withheld", "late", "inappropriate"]
+        tables = []
+        for device, row in self.ranked_methods.iterrows():
+            curves = [each.replay.tradeoff for each in self.by_device[device] if each.replay]
+            if all(curves):
+                values = [
+                    [[point.get(n, nan) for n in counts] for point in each] for each in curves
+                ]
+                table = pd.DataFrame(np.sum(values, axis=0), columns=counts)
+                table["sensitivity"] = [point["sensitivity"] for point in curves[0]]
+                about = row[[*_ABOUT, "rate_only_inappropriate"]].to_dict()
+                avoided = 1 - table["inappropriate"] / (row["rate_only_inappropriate"] or nan)
+                tables.append(table.assign(device=device, avoided=avoided, **about))
+        if not tables:
+            return pd.DataFrame(columns=["device", "sensitivity", *counts, "avoided"])
+        return pd.concat(tables).sort_values(["device", "sensitivity"], ignore_index=True)
+
+    def needless_by(self, what: str) -> pd.DataFrame:
+        """The inappropriate therapies of each device by `label` or `cause`, the commonest first."""
+        devices = self.summary.index[self.summary["records"] > 0]
+        counts: dict[str, dict[str, int]] = defaultdict(lambda: dict.fromkeys(devices, 0))
+        for device, _, mistake in self.mistakes:
+            if mistake.kind == "inappropriate" and (name := getattr(mistake, what)):
+                counts[name][device] += 1
+        ordered = sorted(counts, key=lambda name: (-sum(counts[name].values()), name))
+        return pd.DataFrame([counts[name] for name in ordered], ordered, devices)
 
     @cached_property
-    def causes(self) -> pd.DataFrame:
-        """The inappropriate therapies of each device, by label; the commonest label first."""
-        rows = self.rows("therapies").reindex(columns=["device", "label", "verdict"])
-        rows = rows[rows["verdict"] == "inappropriate"]
-        devices = self.summary.index[self.summary["records"] > 0]
-        table = pd.crosstab(rows["label"], rows["device"]).reindex(columns=devices, fill_value=0)
-        return table.loc[table.sum(axis=1).sort_values(ascending=False, kind="stable").index]
+    def warnings(self) -> dict[str, list[str]]:
+        """Each warning about the data, with its records. One about a whole data set has none."""
+        found: dict[str, dict[str, None]] = {}
+        for run in self.group.method_runs:
+            found |= {text: {} for text in run.warnings if text not in found}
+            for result in run.results:
+                for text in result.warnings:
+                    found.setdefault(text, {})[result.record] = None
+        return {text: list(records) for text, records in found.items()}
+
+    @cached_property
+    def _patients(self) -> dict[str, dict[str, Any]]:
+        return {device: _by_patient(results) for device, results in self.by_device.items()}
+
+    def _summary(self, results: Mapping[str, Sequence[RecordResult]]) -> pd.DataFrame:
+        rows = {device: counted(own, device == RATE_ONLY) for device, own in results.items()}
+        records = len({each.record for own in results.values() for each in own})
+        complete = [device for device, row in rows.items() if row["records"] == records]
+        mistakes = {device: [rows[device][name] for name in RANKED_BY] for device in complete}
+        for device, row in rows.items():
+            row["status"] = "partial"
+            if device in mistakes:
+                fewer = sum(other < mistakes[device] for other in mistakes.values())
+                row |= {"status": "ok", "rank": 1 + fewer}
+            if "battery_months_lost" in row:
+                years = self.run_of(device).settings["battery_life_years"]
+                row["battery_years"] = battery_years(row["battery_months_lost"], years)
+        if RATE_ONLY in complete:
+            others = [device for device in complete if device != RATE_ONLY]
+            counts = {device: _by_patient(results[device])["inappropriate"] for device in complete}
+            tests = [_compared(counts[device], counts[RATE_ONLY]) for device in others]
+            p_values = statistics.holm([t["p_value"] if t["direction"] > 0 else 1 for t in tests])
+            for device, p_value in zip(others, p_values, strict=True):
+                rows[device]["p_fewer_inappropriate"] = p_value
+        table = self.devices[_ABOUT].join(pd.DataFrame.from_dict(rows, orient="index"))
+        always = ["records", "rank", "status", "p_fewer_inappropriate", *RANKED_BY, *REPLAY_COUNTS]
+        table = table.reindex(columns=list(dict.fromkeys([*table, *always])))
+        table["status"] = table["status"].astype(object).fillna("failed")
+        return table.sort_values(["rank", "role"], kind="stable")
 
 
-def _counted(rows: pd.DataFrame) -> dict[str, Any]:
-    """One device's row of the summary."""
-    totals: dict[str, Any] = replay_totals(list(rows["result"]))
-    patients = rows.groupby("patient")[list(REPLAY_COUNTS)].sum()
-    by_rate = patients["treated"] + patients["withheld"]
-    needless, needless_by_rate = patients["inappropriate"], patients["rate_only_inappropriate"]
-    most = np.maximum(needless, needless_by_rate)  # a therapy that comes late may miss its episode
-    typical = needless_by_rate.sum() / max(1, np.count_nonzero(needless_by_rate))
-    total = np.array(total_interval(needless, typical))
-    delays_s = [
-        [row["delay_s"] for each in own for row in each.replay.episodes if row["treated"]]
-        for _, own in rows.groupby("patient")["result"]
-    ]
-    intervals = {
-        "treated": totals["episodes"] * _share(patients["treated"], patients["episodes"]),
-        "withheld": by_rate.sum() * _share(patients["withheld"], by_rate),
-        "inappropriate": total if totals["labelled_hours"] else (nan, nan),
-        "inappropriate_per_day": total * 24 / (totals["labelled_hours"] or nan),
-        "avoided": 1 - most.sum() / (needless_by_rate.sum() or nan) * _share(needless, most)[::-1],
-        "median_delay_s": median_interval(delays_s),
-    }
-    if rows["role"].iloc[0] == CONTROL and rows["name"].iloc[0] == RATE_ONLY:  # 0 by definition
-        intervals |= {name: (totals[name],) * 2 for name in ("withheld", "avoided")}
-    for name, (low, high) in intervals.items():
-        totals |= {f"{name}_low": low, f"{name}_high": high}
-    sizes = {"patients": len(patients), "records": len(rows), "rate_only_treated": by_rate.sum()}
-    affected = {
-        "patients_withheld": np.count_nonzero(patients["withheld"]),
-        "patients_inappropriate": np.count_nonzero(needless),
-    }
-    return sizes | totals | affected | _templates(rows)
+def _by_patient(results: Sequence[RecordResult]) -> dict[str, Any]:
+    """Each count of RANKED_BY, for the patients in the order of their names."""
+    totals: dict[str, Any] = defaultdict(lambda: np.zeros(2))
+    for each in results:
+        missed = each.metrics["withheld"] + each.metrics.get("late", 0)
+        totals[each.patient] += (missed, each.metrics["inappropriate"])
+    return dict(zip(RANKED_BY, np.array([totals[name] for name in sorted(totals)]).T, strict=True))
 
 
-def _share(events: pd.Series, chances: pd.Series) -> Any:
-    return np.array(share_interval(events, chances))
-
-
-def _templates(rows: pd.DataFrame) -> dict[str, int]:
-    if rows["role"].iloc[0] == CONTROL:
-        return {}
-    beats, abnormal = rows["template_beats"], rows["template_abnormal"]
-    spoilt = (beats > 0) & (abnormal >= ABNORMAL_TEMPLATE * beats)
+def _compared(first: Any, second: Any) -> dict[str, float]:
+    """`fewer` and `more` count the patients in whom the first makes so many mistakes."""
+    found = statistics.paired(second, first, bounds=(-inf, inf))
     return {
-        "patients_without_template": rows.loc[beats == 0, "patient"].nunique(),
-        "patients_abnormal_template": rows.loc[spoilt, "patient"].nunique(),
+        "first_count": first.sum(),
+        "second_count": second.sum(),
+        "fewer": found.wins,
+        "more": found.losses,
+        "direction": found.rank_biserial,
+        "p_value": found.p_value,
     }

@@ -48,7 +48,7 @@ class Evaluation(Protocol):
         """What the record gives to a fit for other patients; None if it has too few beats."""
 
     def folds(self, patients: Mapping[str, str], training: Collection[str]) -> dict[str, Fold]:
-        """`patients` has each record's patient, and `training` the records that can be fitted on."""
+        """`patients` has each record's patient, and `training` the records to fit on."""
 
     def fit(self, fold: Fold, training: Mapping[str, Any]) -> Any: ...
 

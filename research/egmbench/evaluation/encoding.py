@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from egmbench.errors import TrackingError
-from egmbench.evaluation.results import OVERLAP, Calls, DeviceLog, Examples, RecordResult, Run, ScoredBeats
+from egmbench.evaluation.results import (
+    OVERLAP,
+    Calls,
+    DeviceLog,
+    Examples,
+    RecordResult,
+    Run,
+    ScoredBeats,
+)
 from egmbench.evaluation.tasks import BEATS, EPISODES
 from egmbench.hashing import digest
 
@@ -110,7 +118,9 @@ def _document(data: bytes) -> dict[str, Any]:
             number = node.pop("number")
             arrays[number] = _from_json(node)
             return arrays[number]
-        return arrays[node["same_as"]] if arrays and node.keys() == {"same_as"} else _from_json(node)
+        return (
+            arrays[node["same_as"]] if arrays and node.keys() == {"same_as"} else _from_json(node)
+        )
 
     document: dict[str, Any] = json.loads(gzip.decompress(data), object_hook=shared)
     if (version := document.pop("format_version")) > FORMAT_VERSION:

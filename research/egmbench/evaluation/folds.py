@@ -11,12 +11,12 @@ from egmbench.arrays import Bools, Floats, Ints, spread_by_class
 from egmbench.errors import IneligibleRecord
 from egmbench.evaluation.across_patients import BY_DATABASE, AcrossPatients
 from egmbench.evaluation.split_record import PreparedRecord
-from egmbench.recordings.dataset import Dataset
-from egmbench.recordings.pool import member_of
-from egmbench.sensing.frontend import Frontend
 from egmbench.hashing import derive_seed, digest
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord, pooled
+from egmbench.recordings.dataset import Dataset
+from egmbench.recordings.pool import member_of
+from egmbench.sensing.frontend import Frontend
 
 # Beats of each class. The bound on all keeps time and memory level as the cohort grows.
 _MOST_FROM_ONE, _FEWEST_FROM_ONE, _MOST_FROM_ALL = 64, 4, 1280

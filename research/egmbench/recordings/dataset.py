@@ -14,6 +14,7 @@ from egmbench.recordings.recording import Recording
 from egmbench.settings import Finite, Names, first_few
 
 Modality = Literal["atrial", "ventricular", "ecg"]
+EXCLUDED = "Left out by dataset.exclude."
 
 # WFDB's names for ventricular tachycardia, flutter and fibrillation, and the TinyML contest's.
 USUALLY_TREATED = ("VT", "VFL", "VF", "VFIB", "VFb", "VFt")

@@ -7,7 +7,9 @@ from egmbench.errors import IneligibleRecord
 from egmbench.recordings.dataset import Modality
 from egmbench.recordings.formats.signal_file import SignalFile, folded
 
-_SURFACE = re.compile(r"((ecg|ekg|lead|ml)[ _-]?)?(i{1,3}|av[rlf]|v[1-6])|mcl[1-6]?|e[ck]g[ _:]?\d*")
+_SURFACE = re.compile(
+    r"((ecg|ekg|lead|ml)[ _-]?)?(i{1,3}|av[rlf]|v[1-6])|mcl[1-6]?|e[ck]g[ _:]?\d*"
+)
 _ATRIAL = re.compile(r"(cs|hra|[rl]a)([\W\d_].*|[dpm])?")
 _VENTRICULAR = re.compile(r"(rva?|rvot|lv)([\W\d_].*|[dpm])?")
 _INTRACARDIAC = re.compile(r"(his|hbe|abl|map|i?egm)([\W\d_].*|[dpm])?")

@@ -13,7 +13,7 @@ from egmbench.settings import Names, as_text, suggestion
 
 
 def member_of(name: str) -> str:
-    """A pool's records and patients are named as in `mitdb/100`, since two members may share 100."""
+    """Records and patients are named as in `mitdb/100`, since members may share a name."""
     return name.partition("/")[0]
 
 
@@ -47,7 +47,9 @@ class Pool(Dataset):
                     f"{suggestion(name, self.members)}"
                 )
             if not self.each[name].has_training_beats:
-                raise ConfigError(f"{name} has no beats to fit on. Take it out of dataset.fit_only.")
+                raise ConfigError(
+                    f"{name} has no beats to fit on. Take it out of dataset.fit_only."
+                )
         if set(self.fit_only) == set(self.members):
             raise ConfigError("dataset.fit_only leaves no member to score. Take one out of it.")
         kinds = {self.each[name].signal_kind: name for name in self.members}
@@ -99,7 +101,9 @@ class Pool(Dataset):
             member.prepare()
 
     def available(self) -> list[str]:
-        return [f"{name}/{own}" for name, each in self._asked.items() for own in each.record_names()]
+        return [
+            f"{name}/{own}" for name, each in self._asked.items() for own in each.record_names()
+        ]
 
     def record_names(self) -> list[str]:
         if strays := [name for name in self.records or () if member_of(name) not in self._asked]:
@@ -125,7 +129,9 @@ class Pool(Dataset):
         for name in self.members:
             member = self.each[name]
             own = [each.partition("/")[2] for each in self.records or () if member_of(each) == name]
-            if (own or self.records is None) and (member.has_training_beats or not self.needs_labels):
+            if (own or self.records is None) and (
+                member.has_training_beats or not self.needs_labels
+            ):
                 asked[name] = replace(member, records=tuple(own)) if own else member
         return asked
 

@@ -10,6 +10,7 @@ from egmbench.errors import ConfigError, DataError, IneligibleRecord
 from egmbench.recordings import physionet
 from egmbench.recordings.annotation_checks import with_annotations_checked
 from egmbench.recordings.databases import doubts_of_origin
+from egmbench.recordings.dataset import EXCLUDED
 from egmbench.recordings.file_dataset import FileDataset
 from egmbench.recordings.formats import wfdb_annotations, wfdb_files
 from egmbench.recordings.label_names import warn_of_normal_looking
@@ -76,7 +77,7 @@ class WfdbDataset(FileDataset):
 
     def load(self, record: str) -> Recording:
         if self.records is None and record in self.exclude:
-            raise IneligibleRecord("Left out by dataset.exclude.")
+            raise IneligibleRecord(EXCLUDED)
         file = self._opened(record)
         leads = self.read(file, self.lead or first_heart_lead(file))
         recording = Recording(

@@ -47,7 +47,7 @@ class BuiltInRule(Rule):
     """One of ours. It answers for all beats at once, which keeps a sweep quick, and it has C."""
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
-        """For each beat, from that beat and those before it. Only the `asked` ones need be right."""
+        """For each beat, from that beat and those before it. Only those `asked` count."""
         raise NotImplementedError
 
     def finding(self, seen: Seen) -> str:

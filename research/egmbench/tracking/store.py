@@ -71,7 +71,9 @@ class Store:
                     experiment.upload(stored, {**entries.artifacts(*rows), **more_files()})
                 experiment.set_tags(stored, use)
             else:
-                stored = stored or experiment.new_run(entries.name(rows), use, used_at_ms - duration_ms)
+                stored = stored or experiment.new_run(
+                    entries.name(rows), use, used_at_ms - duration_ms
+                )
                 self._log(stored, rows, tags | use)
                 experiment.upload(stored, {**entries.artifacts(*rows), **more_files()})
                 experiment.client.set_terminated(
@@ -111,7 +113,9 @@ class Store:
         if entries.ROWS_TAG in stored.data.tags:
             with suppress(_Damaged):  # `load` says so
                 rows = self._read(stored)
-                return [Listing(entries.filterable(entries.params(r)) | whose, stored, r) for r in rows]
+                return [
+                    Listing(entries.filterable(entries.params(r)) | whose, stored, r) for r in rows
+                ]
         return [Listing(entries.filterable(stored.data.params) | whose, stored)]
 
     def _earlier(self, key: str, results: str) -> Any:

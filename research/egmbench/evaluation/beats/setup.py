@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 from egmbench.errors import IneligibleRecord
@@ -14,8 +13,16 @@ from egmbench.evaluation.beats.scoring import others_only, scored_record
 from egmbench.evaluation.beats.sham import Sham
 from egmbench.evaluation.beats.shortfall import where_beats_went
 from egmbench.evaluation.beats.vote import Vote
-from egmbench.evaluation.folds import FittedFold, Fold, NoTrainingPatients, assign_folds, fit_fold, patient_groups, training_record
-from egmbench.evaluation.protocols import Protocol, Split
+from egmbench.evaluation.folds import (
+    FittedFold,
+    Fold,
+    NoTrainingPatients,
+    assign_folds,
+    fit_fold,
+    patient_groups,
+    training_record,
+)
+from egmbench.evaluation.protocols import Protocol
 from egmbench.evaluation.results import RecordResult
 from egmbench.evaluation.split_record import Beats, Cutter, PreparedRecord, SensedRecord
 from egmbench.hashing import derive_seed
@@ -23,7 +30,6 @@ from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
-from egmbench.recordings.repeats import check_apart
 from egmbench.sensing.events import find_events
 from egmbench.sensing.frontend import Frontend
 from egmbench.sensing.robustness import Robustness

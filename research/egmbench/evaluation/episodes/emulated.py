@@ -11,9 +11,9 @@ from egmbench.evaluation.episodes.channel import Reading, ShapeReader
 from egmbench.evaluation.episodes.record import SensedChannel
 from egmbench.evaluation.episodes.unit import DeviceUnit
 from egmbench.evaluation.folds import FittedFold
-from egmbench.methods.c.harness import Harness
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
+from egmbench.methods.c.harness import Harness
 from egmbench.methods.c_program import NotExportable, shots_to_learn
 from egmbench.sensing import matching
 from egmbench.sensing.alignment import Lobe, compared_offsets

@@ -147,9 +147,8 @@ class Score:
             return "oversensing", f"it sensed beats in noise; {why}"
         if self.decisions.in_vf_zone[beat]:
             return "VF zone", why
-        if self.template_from is not None and may_read_shape(self.device.rule):
-            if beat < self.template_from:
-                return "no template", f"it had no template to compare the beats with; {why}"
+        if beat < (self.template_from or 0) and may_read_shape(self.device.rule):
+            return "no template", f"it had no template to compare the beats with; {why}"
         return "rule", why
 
     def _why(self, beat: int) -> str:

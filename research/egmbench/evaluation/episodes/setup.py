@@ -36,7 +36,12 @@ from egmbench.therapy.track import VENTRICULAR, Tracks
 Fits = Mapping[str, FittedFold]  # by channel
 
 _MOST_EMULATED_S = 3600
-_EMULATED_METRICS = ("instructions_per_second", "current_na", "battery_months", "device_agreement")
+_EMULATED_METRICS = (
+    "instructions_per_second",
+    "current_na",
+    "battery_months_lost",
+    "device_agreement",
+)
 _DOUBLE_COUNTING = 1.2  # sensed beats for each annotated one, over a whole record
 
 
@@ -100,7 +105,7 @@ class EpisodesSetup:
         fits: Fits | None = None,
         keep: Callable[[Method], None] | None = None,
     ) -> RecordResult:
-        """Each method's calls, and what it learned and costs. `keep` is handed the fitted method."""
+        """Each method's calls, and what it learned and costs. `keep` is handed the method."""
         readings = self.readings(record, fits)
         calls = {name: each.calls for name, each in readings.items()}
         warnings = tuple(text for each in readings.values() for text in each.warnings)
@@ -136,6 +141,8 @@ class EpisodesSetup:
             **truth.sensing,
             **classified.metrics,
         }
+        if device.rule.acts_in_vf_zone:
+            metrics["acts_in_vf_zone"] = 1
         tradeoff = []
         if calls:
             metrics["template_beats"] = len(template_s)
@@ -156,7 +163,9 @@ class EpisodesSetup:
             strips=strips_of(truth, episodes, therapies),
         )
         warnings = (*classified.warnings, *_double_counting(truth.sensing))
-        return replace(classified, metrics=measured(metrics), replay=log, calls=None, warnings=warnings)
+        return replace(
+            classified, metrics=measured(metrics), replay=log, calls=None, warnings=warnings
+        )
 
     def evaluate(self, record: MonitoredRecord, fits: Fits | None = None) -> RecordResult:
         return self.conclude(record, self.classify(record, fits))

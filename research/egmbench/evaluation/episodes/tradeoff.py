@@ -25,7 +25,10 @@ def tradeoff_rows(own: Score, thresholds: Floats) -> list[Row]:
 
     def between(first: int, last: int) -> list[Score]:
         """From `first` up to `last`. Where two thresholds decide alike, so do those between."""
-        if last - first == 1 or (at(first).decisions.would_treat == at(last).decisions.would_treat).all():
+        if (
+            last - first == 1
+            or (at(first).decisions.would_treat == at(last).decisions.would_treat).all()
+        ):
             return [at(first)] * (last - first)
         middle = (first + last) // 2
         return [*between(first, middle), *between(middle, last)]

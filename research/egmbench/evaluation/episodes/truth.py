@@ -48,7 +48,9 @@ class Truth:
     @cached_property
     def annotated_s(self) -> Floats:
         recording = self.recording
-        return recording.beat_times_s[~np.isin(recording.beat_labels, recording.labelling.not_beats)]
+        return recording.beat_times_s[
+            ~np.isin(recording.beat_labels, recording.labelling.not_beats)
+        ]
 
     def annotated_between(self, start_s: float, end_s: float) -> int | None:
         """How many beats are annotated in that time; None unless they all are."""

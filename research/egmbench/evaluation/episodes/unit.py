@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from egmbench.evaluation.episodes.rule_code import RuleCode
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c_program import method_files
 from egmbench.methods.method import Method
-from egmbench.evaluation.episodes.rule_code import RuleCode
 from egmbench.therapy.defibrillator import Defibrillator, Step
-from egmbench.therapy.zones import SLOW_TO_END, VF_INTERVALS
 from egmbench.therapy.template import SLOWER_THAN_US, STEADY_PERCENT
+from egmbench.therapy.zones import SLOW_TO_END, VF_INTERVALS
 
 _DECLARED = re.compile(r"^(?:#define |static [^(\[=;{\n]*?(?=\w+(?:[(\[;]| =)))(\w+)", re.M)
 _METHOD_MACROS = re.compile(r"^#define EGM_(?!METHOD_H).*\n", re.M)
@@ -60,7 +60,9 @@ class DeviceUnit:
         return self.chain.values(self.two_leads) | {
             "therapy": therapy,
             "rule": rule,
-            "timeout": None if (most_s := therapy.timeout_s) is None else longest_under(1e6 * most_s) + 1,
+            "timeout": None
+            if (most_s := therapy.timeout_s) is None
+            else longest_under(1e6 * most_s) + 1,
             "two_leads": self.two_leads,
             "parameters": "int16_t sample" + ", int16_t sense" * self.two_leads,
             "step_codes": Step,

@@ -57,7 +57,9 @@ def _gaps(truth: Truth, intervals_us: Ints, therapy: Therapy, episode: Span) -> 
 
 def _missed_beats(truth: Truth, sensed_s: Floats, therapy: Therapy, episode: Span) -> str:
     annotated_s = truth.annotated_s
-    annotated_s = annotated_s[slice(*np.searchsorted(annotated_s, [episode.start_s, episode.end_s]))]
+    annotated_s = annotated_s[
+        slice(*np.searchsorted(annotated_s, [episode.start_s, episode.end_s]))
+    ]
     if episode.label.upper() in _ALWAYS_FAST:
         rate_bpm = 60 * len(sensed_s) / episode.duration_s
         return f"it sensed only {rate_bpm:.0f} waves a minute of this flutter or fibrillation"

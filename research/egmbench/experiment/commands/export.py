@@ -4,40 +4,36 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from egmbench.device.cores import EmulatedCore
 from egmbench.device.toolchain import DeviceError
 from egmbench.errors import ConfigError, IneligibleRecord
-from egmbench.evaluation.across_patients import AcrossPatients, NormalOnly
+from egmbench.evaluation.across_patients import NormalOnly
 from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.beats.streaming import checked_chain
-from egmbench.evaluation.episodes.rule_code import RuleCode
-from egmbench.therapy.track import VENTRICULAR
-from egmbench.reports.replay.rule_wording import withheld_while
-from egmbench.sensing.frontend import Frontend
 from egmbench.evaluation.cohort import Evaluation
-from egmbench.evaluation.episodes.emulated import EmulatedDevice
+from egmbench.evaluation.episodes.rule_code import RuleCode
 from egmbench.evaluation.episodes.setup import EpisodesSetup
-from egmbench.evaluation.folds import FittedFold
 from egmbench.evaluation.results import measured
+from egmbench.evaluation.seeding import seeded_globals
 from egmbench.experiment.config.build import build_evaluation
-from egmbench.experiment.config.tasks import primary_config
 from egmbench.experiment.config.configuration import Configuration, compose
 from egmbench.experiment.config.overrides import with_keywords
 from egmbench.experiment.config.sources import search_path_restored
+from egmbench.experiment.config.tasks import primary_config
 from egmbench.experiment.running.dispatch import progress_console
-from egmbench.experiment.running.scheduler import fit_for
 from egmbench.experiment.running.plan import plan_all
-from egmbench.evaluation.seeding import seeded_globals
+from egmbench.experiment.running.scheduler import fit_for
 from egmbench.files import plain_name, write_atomically
 from egmbench.methods.c_program import method_files, self_test_files, shots_to_learn
 from egmbench.methods.method import Method
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
+from egmbench.reports.replay.rule_wording import withheld_while
+from egmbench.sensing.frontend import Frontend
 from egmbench.sensing.lean import LeanFrontend
 from egmbench.sensing.sensed_beats import LONGEST_INTERVAL_MS
 from egmbench.settings import as_text, first_few
+from egmbench.therapy.track import VENTRICULAR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +142,7 @@ def _export_device(
     notes = _notes(configuration, setup, reader.frontend, recording)
     notes["therapy"] = (
         f"{therapy.needed} of {therapy.of} intervals above {therapy.vt_bpm:g} a minute; under "
-        f"{therapy.vf_bpm:g}, withheld {withheld_while(setup.device.rule, therapy)}"
+        f"{therapy.vf_bpm:g}, withheld {withheld_while(configuration.settings['rule'], therapy)}"
     )
     notes["template"] = (
         f"built on the device from the first {device.unit.template_beats} slow and steady beats"

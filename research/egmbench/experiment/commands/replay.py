@@ -1,4 +1,4 @@
-"""`replay`: recordings played through a defibrillator, with each method as its discriminator."""
+"""`replay`: recordings played through a defibrillator, with each method and rule."""
 
 import warnings
 from functools import partial
@@ -12,6 +12,7 @@ from egmbench.experiment.config.request import Request, request
 from egmbench.experiment.config.sources import search_path_restored
 from egmbench.experiment.running.dispatch import execute, progress_console
 from egmbench.experiment.running.run_logger import logging_runs
+from egmbench.reports.replay.annotations import SUFFIXES
 from egmbench.reports.replay.publish import Replay, publish
 
 
@@ -59,13 +60,14 @@ def replay(
 @search_path_restored()
 def execute_and_publish(asked: Request) -> tuple[Replay, list[Run]]:
     """Raises where not even a control gave a result, and leaves any earlier report as it is."""
-    output = asked.execution.output
+    output, location = asked.execution.output, asked.execution.location
+    save_beats = asked.execution.save_beats
     with logging_runs(asked, parent=True) as logger:
         runs, controls = execute(asked, progress_console(), logger)
         if all(each.error for each in (*runs, *controls)):
             raise EgmbenchError(runs[0].error)
-        report = partial(publish, [*runs, *controls], output, asked.execution.location)
-        return publish_and_store(asked, logger, runs, report, not_stored=[".icd"]), runs
+        report = partial(publish, [*runs, *controls], output, location, save_beats)
+        return publish_and_store(asked, logger, runs, report, not_stored=SUFFIXES), runs
 
 
 def has_failed(run: Run) -> bool:

@@ -26,6 +26,7 @@ from egmbench.reports.viewer.page import viewer_page
 from egmbench.sensing.detectors import Detector
 from egmbench.sensing.events import Sensed, select_events, sense
 from egmbench.settings import did_you_mean, first_few, flattened
+from egmbench.therapy.track import VENTRICULAR
 
 _MOST_LANES = 12  # of each task
 _CHANGED = (
@@ -151,12 +152,10 @@ def _sensed(
     dataset = _built(settings["dataset"] | moved, Dataset, "dataset.")
     recording = dataset.resolved(recording)
     if group.task is EPISODES:
-        replayed = MonitoredRecord(
-            recording=recording, dataset=dataset.for_replay(), detector=detector
-        )
+        replayed = MonitoredRecord.of(recording, {VENTRICULAR: detector})
         beats, now = (
-            sense(recording, detector, replayed.rhythm.times_s),
-            replayed.fingerprint,
+            sense(recording, detector, replayed.times_s),
+            replayed.fingerprint_of_format_3 if "scoring" in settings else replayed.fingerprint,
         )
     else:
         beats = sense(recording, detector or None)

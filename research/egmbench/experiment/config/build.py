@@ -11,13 +11,16 @@ from typing import Any
 
 from hydra.utils import instantiate
 
+from egmbench.device.cores import EmulatedCore
 from egmbench.errors import ConfigError, EgmbenchError, one_line
 from egmbench.evaluation.across_patients import BY_DATABASE, AcrossPatients, NormalOnly
 from egmbench.evaluation.beats.baseline import Baseline
 from egmbench.evaluation.beats.cost import Costing
 from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.cohort import Evaluation
+from egmbench.evaluation.episodes.channel import Channel, ShapeReader
 from egmbench.evaluation.episodes.setup import EpisodesSetup
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.experiment.config.sources import (
     import_afresh,
@@ -28,11 +31,8 @@ from egmbench.experiment.config.sources import (
 )
 from egmbench.methods.method import Method
 from egmbench.moved import current_path, resolve
-from egmbench.settings import checked
-from egmbench.device.cores import EmulatedCore
-from egmbench.evaluation.episodes.channel import Channel, ShapeReader
-from egmbench.evaluation.tasks import EPISODES
 from egmbench.recordings.pool import Pool
+from egmbench.settings import checked
 from egmbench.therapy.defibrillator import Defibrillator
 from egmbench.therapy.rules import check_rule
 from egmbench.therapy.settings import Therapy

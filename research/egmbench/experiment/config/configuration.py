@@ -12,13 +12,13 @@ from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from egmbench.errors import ConfigError
+from egmbench.evaluation.tasks import TASKS, Task
 from egmbench.experiment.config import hydra_settings
 from egmbench.experiment.config.composer import Composed, Composer
 from egmbench.experiment.config.execution import Execution
-from egmbench.evaluation.tasks import TASKS, Task
 from egmbench.experiment.config.members import fill_in_members
-from egmbench.experiment.config.tasks import check_task, check_task_keys
 from egmbench.experiment.config.overrides import read
+from egmbench.experiment.config.tasks import check_task, check_task_keys
 from egmbench.hashing import digest
 from egmbench.moved import with_current_paths
 from egmbench.settings import checked, did_you_mean, flattened, suggestion

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from egmbench.evaluation.results import SHAM, conditions_of
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.hashing import digest
-from egmbench.evaluation.tasks import EPISODES
 
 _FEATURES = {
     "rate_only": "egmbench.methods.controls.RateOnly",
@@ -32,7 +32,9 @@ def controls_of(configurations: Iterable[Configuration]) -> list[Configuration]:
             each,
             method=name,
             changes={},
-            choices=conditions_of(each.choices) | {"control": name} | ({"rule": name} if "rule" in parts else {}),
+            choices=conditions_of(each.choices)
+            | {"control": name}
+            | ({"rule": name} if "rule" in parts else {}),
             settings=conditions_of(each.settings) | {"task": each.task.name} | parts,
         )
         for each in distinct.values()
@@ -81,5 +83,9 @@ def _parts(beside: Configuration) -> dict[str, dict[str, Any]]:
     """For beats, each is an ordinary method behind the default front end for the signal."""
     if beside.task is EPISODES:
         return {name: {"rule": {"_target_": path}} for name, path in _RULES.items()}
-    rest = {"frontend": beside.settings["baseline"]["frontend"], "classifier": _CLASSIFIER, "vote": _VOTE}
+    rest = {
+        "frontend": beside.settings["baseline"]["frontend"],
+        "classifier": _CLASSIFIER,
+        "vote": _VOTE,
+    }
     return {name: {"features": {"_target_": path}, **rest} for name, path in _FEATURES.items()}

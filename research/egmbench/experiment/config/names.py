@@ -16,6 +16,7 @@ FREE_TEXT = frozenset(
     | {"root", "tracking_uri", "user"}
 )
 NAMING = FREE_TEXT | {"abnormal", "bystanders", "exclude", "normal", "records", "same_patient"}
+NAMING |= {"fit_only", "members"}
 # What stands between an override's commas and brackets. Quotes and interpolations stay whole.
 _ELEMENT = re.compile(r"""(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\$\{[^}]*\}|\\.|[^,\[\]()])+""")
 

@@ -10,8 +10,6 @@ from hydra.core.override_parser.types import Override
 
 from egmbench.errors import ConfigError
 from egmbench.experiment.config.composer import Composer
-from egmbench.experiment.config.controls import without_idle_method
-from egmbench.experiment.config.tasks import primary_config, task_of, without_idle
 from egmbench.experiment.config.configuration import (
     ONE_EXECUTION,
     PARTS,
@@ -19,11 +17,13 @@ from egmbench.experiment.config.configuration import (
     configured,
     distinct,
 )
+from egmbench.experiment.config.controls import without_idle_method
 from egmbench.experiment.config.execution import LOCATING_KEYS, Execution
 from egmbench.experiment.config.hydra_launcher import HydraLauncher
 from egmbench.experiment.config.hydra_settings import has_launcher
 from egmbench.experiment.config.overrides import line_of, quoted, read
 from egmbench.experiment.config.sweep import expanded, first_of, size_of
+from egmbench.experiment.config.tasks import primary_config, task_of, without_idle
 from egmbench.settings import as_text, flattened
 
 

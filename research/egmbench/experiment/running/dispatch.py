@@ -10,8 +10,8 @@ from egmbench.evaluation.results import Run
 from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.controls import controls_of, sham_of
 from egmbench.experiment.config.request import Request
-from egmbench.experiment.running.record_warnings import warn_of_records
 from egmbench.experiment.running.plan import Plan, plan_all
+from egmbench.experiment.running.record_warnings import warn_of_records
 from egmbench.experiment.running.run_logger import RunLogger
 from egmbench.experiment.running.runner import run_plans
 

@@ -142,7 +142,9 @@ def _plan(
     # Only the emulation of the whole device makes that step depend on `therapy` and `rule`.
     emulated = isinstance(setup, EpisodesSetup) and setup.core is not None
     classifying = settings if emulated else _without(settings, DEVICE)
-    own_code = code if classifying == settings else code_digest(classifying, configuration.config_dir)
+    own_code = (
+        code if classifying == settings else code_digest(classifying, configuration.config_dir)
+    )
     noise = build(settings["robustness"]).noise_fingerprint()
     file = setup.method.scores_file if isinstance(setup, BeatsSetup) else None
     # The data enters a result's key by its content, so the data set's own settings are left out.

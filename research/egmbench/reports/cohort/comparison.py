@@ -46,7 +46,8 @@ class Comparison:
     cohorts
         Each pair's difference in every cohort and over all, if there are several cohorts.
     replay
-        From `report`, the results of any stored replays.
+        From `report`, the results of any stored replays. If there are only replays, `patients`,
+        `summary`, `pairs` and `skipped` are theirs.
 
     Examples
     --------
@@ -71,9 +72,9 @@ class Comparison:
 
     @classmethod
     def of_only(cls, replay: Replay) -> "Comparison":
-        """For stored runs that are all replays. The frames about beats are empty."""
-        patients, summary, pairs, skipped = (pd.DataFrame() for _ in range(4))
-        return cls(patients, summary, pairs, skipped, replay.files, replay=replay)
+        """For stored runs that are all replays. The frames that a replay has are the replay's."""
+        frames = replay.patients, replay.summary, replay.pairs, replay.skipped
+        return cls(*frames, replay.files, replay=replay)
 
     @cached_property
     def beats(self) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """report.html with its figures, and the shorter page that a notebook shows."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +24,7 @@ from egmbench.reports.cohort.words import (
 )
 from egmbench.reports.cohort.words.methods_paragraph import methods_paragraph
 from egmbench.reports.kit import captions, style
+from egmbench.reports.kit.commands import show_command
 from egmbench.reports.kit.drawing import Drawing
 from egmbench.reports.kit.pages import render
 from egmbench.reports.kit.provenance import Provenance, provenance
@@ -67,12 +67,7 @@ class Section:
 
     def show_command(self, record: str) -> str:
         """The command that opens this record's beats."""
-        context = self.ranking.group.context
-        # Hydra would read some names as something else, such as 1e3 or a,b.
-        plain = re.fullmatch(r"[A-Za-z][\w-]*|[1-9]\d*", record, re.ASCII)
-        name = record if plain else "'" + record.replace("'", r"\'") + "'"
-        chosen = (f"{group}={context[group]}" for group in ("dataset", "protocol"))
-        return shlex.join(["egmbench", "show", f"record={name}", *chosen, *self.location])
+        return show_command(self.ranking.group, record, self.location)
 
 
 def report(

@@ -22,6 +22,8 @@ _PROTOCOLS = {
     "other_patients": ["fitted on other patients only"],
 }
 _SETTINGS = {
+    "rule": "the rule {}",
+    "dataset.fit_only": "fitted on {} alone",
     "detector": "beats found by the {} detector",
     "data": "version {} of the data",
     "dataset.separation": "a simulated difference in shape of {}",
@@ -39,12 +41,18 @@ _SETTINGS = {
     "frontend.high_hz": "an upper filter corner of {} Hz",
     "frontend.samples": "windows of {} samples",
 }
+_PHRASES = {
+    "protocol.folds=database": "each database scored by a fit on the others",
+    "scoring=overlap": "scored by an earlier release",
+}
 _UNITS = {"hz": "Hz", "ms": "ms", "s": "s", "mv": "mV", "db": "dB", "bpm": "beats a minute"}
 _GROUPS = {"frontend": "front end", "dataset": "", "protocol": "", "robustness": "", "therapy": ""}
 
 
 def title(group: Group) -> str:
-    return f"{group.context['dataset']}: {group.signal or 'no data was read'}"
+    name, members = group.context["dataset"], group.method_runs[0].members
+    name += f" ({', '.join(members)})" if members else ""
+    return f"{name}: {group.signal or 'no data was read'}"
 
 
 def stamp(group: Group) -> str:
@@ -80,6 +88,8 @@ def in_words(key: str, value: str) -> str:
     >>> in_words("robustness.snr_db", "6"), in_words("detector.blanking_ms", "120")
     ('a signal-to-noise ratio of 6 dB', 'detector blanking 120 ms')
     """
+    if f"{key}={value}" in _PHRASES:
+        return _PHRASES[f"{key}={value}"]
     if key in _SETTINGS and value != "null":
         return _SETTINGS[key].format(value)
     group, *rest = key.split(".")
@@ -91,10 +101,17 @@ def in_words(key: str, value: str) -> str:
 
 def designed_on_this_data(runs: Iterable[Run]) -> str:
     """Says so if some of these methods were; else empty."""
-    at_home = (r.method for r in runs if r.choices["dataset"] in r.settings.get("developed_on", ()))
-    if not (names := list(dict.fromkeys(at_home))):
+    names, members = {}, {}
+    for run in runs:
+        scored = [m for m in run.members if m not in run.settings["dataset"]["fit_only"]]
+        for name in (run.choices["dataset"], *scored):
+            if name in run.settings.get("developed_on", ()):
+                names[run.method] = None
+                members |= {name: None} if name in scored else {}
+    if not names:
         return ""
-    return f"This data was used to design {listed(names)}, so expect a worse result on new data."
+    data = f"The data of {listed(list(members))} were" if members else "This data was"
+    return f"{data} used to design {listed(list(names))}, so expect a worse result on new data."
 
 
 def from_the_cache(groups: Iterable[Group]) -> str:

@@ -24,13 +24,20 @@ def data_sentence(group: Group, sources: Bibliography) -> str:
     if group.simulated:
         seed = group.context.get("dataset.seed")
         return f"The data came from egmbench's simulator ({group.signal}; seed {seed})."
-    preset, runs = group.context["dataset"], group.method_runs
-    results = [result for run in runs for result in run.results]
-    records = {each.record for each in results}
-    warnings = {text for each in results for text in each.warnings}
-    own = may_credit(preset, runs[0].settings["dataset"], records, warnings)
-    known = sources.named("datasets", preset, group.signal) if own else ""
-    return f"The data came from {known or f'[name and cite your recordings] ({group.signal})'}."
+    first = group.method_runs[0]
+    settings = first.settings["dataset"]
+    members = {name: settings["each"][name] for name in first.members}
+    credits = []
+    for preset, own in (members or {first.choices["dataset"]: settings}).items():
+        results = (each for run in group.method_runs for each in run.results)
+        named = [(first.database_of(each.record), each.warnings) for each in results]
+        records = {record for (database, record), _ in named if database == preset}
+        warnings = {text for (database, _), texts in named if database == preset for text in texts}
+        known = may_credit(preset, own, records, warnings) and sources.named(
+            "datasets", preset, group.signal
+        )
+        credits.append(known or f"[name and cite your recordings] ({group.signal})")
+    return f"The data came from {'; and from '.join(credits)}."
 
 
 def detector_sentence(group: Group, sources: Bibliography) -> str:

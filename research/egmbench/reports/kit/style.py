@@ -94,6 +94,13 @@ def chart(
         yield drawn, drawn.add_axes((left / across, below / up, width / across, height / up))
 
 
+def beside(axes: "Axes", distance_pt: float) -> "Axes":
+    """Another pair of axes of the same size, so far to the right."""
+    drawn: Any = axes.figure
+    left, bottom, width, height = axes.get_position().bounds
+    return drawn.add_axes((left + distance_pt / 72 / drawn.get_figwidth(), bottom, width, height))
+
+
 def svg(drawn: "Figure") -> str:
     """The figure with editable text. The same figure always gives the same bytes."""
     buffer = io.StringIO()

@@ -73,6 +73,10 @@ def show_table(
     console.print(table, crop=False)
 
 
+def say_report(console: Console, page: Path) -> None:
+    console.print(Text.assemble("Report: ", (printable(str(page)), "bold")), soft_wrap=True)
+
+
 def show_files(console: Console, files: Sequence[Path]) -> None:
     """The page, which comes first in `files`, and what lies beside it."""
     if not files:
@@ -81,5 +85,5 @@ def show_files(console: Console, files: Sequence[Path]) -> None:
     inside = (path.relative_to(report.parent).parts for path in others)
     names = dict.fromkeys(parts[0] + "/" * (len(parts) > 1) for parts in inside)
     console.print()
-    console.print(Text.assemble("Report: ", (printable(str(report)), "bold")), soft_wrap=True)
+    say_report(console, report)
     say(console, f"Beside it: {' '.join(names)}", "dim")

@@ -1,6 +1,9 @@
 """One mistake as a device programmer prints it: signal, markers, calls, label and intervals."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,12 +12,13 @@ from markupsafe import Markup
 from egmbench.arrays import true_runs
 from egmbench.evaluation.episodes.strips import STRIP_S
 from egmbench.evaluation.results import DeviceLog
+from egmbench.recordings.recording import SENSE, SHAPE
 from egmbench.reports.kit.sketch import Sketch, scaled
 from egmbench.reports.kit.style import GREY, INK, MUTED, PALETTE, RULE
 from egmbench.therapy.defibrillator import Step
 from egmbench.therapy.settings import Therapy
 
-_STRIP, _INTERVALS = (62.0, 900.0), (962.0, 1214.0)  # left and right, in pixels
+_STRIP, _INTERVALS = (62.0, 900.0), (56.0, 308.0)  # left and right, in pixels
 _TOP, _LEAD_HEIGHT = 24.0, 96.0
 _CONTEXT_S = (-40.0, 20.0)  # around the decision
 _LONGEST_MS = 1200
@@ -22,10 +26,19 @@ _NORMAL, _ABNORMAL = PALETTE[0], PALETTE[5]
 _ZONES = {"VT": "#fdf0d5", "VF": "#f6d5d0"}
 
 
-def printout(strip: Any, replay: DeviceLog, therapy: Therapy) -> Markup:
-    """`strip` is a row of `DeviceComparison.rows("strips")`."""
+@dataclass(frozen=True)
+class Printout:
+    """Two drawings, so that a narrow screen can set one under the other at their full size."""
+
+    strip: Markup
+    intervals: Markup
+
+
+def printout(stored: Mapping[str, Any], replay: DeviceLog, therapy: Therapy) -> Printout:
+    """`stored` is one of the log's `strips`."""
+    strip = SimpleNamespace(**stored)
     bottom = _TOP + _LEAD_HEIGHT * len(strip.signals_mv)
-    sketch = Sketch(_INTERVALS[1] + 6, bottom + 58)
+    sketch = Sketch(_STRIP[1] + 16, bottom + 58)
     seen_s = (strip.start_s, strip.start_s + STRIP_S)
     for second in range(int(np.ceil(seen_s[0])), int(seen_s[1]) + 1):
         x = float(scaled(second, seen_s, _STRIP))
@@ -36,12 +49,19 @@ def printout(strip: Any, replay: DeviceLog, therapy: Therapy) -> Markup:
         sketch.box(left, 2.0, right - left - 1, 16.0, RULE)
         if right - left > 7 * len(label or "unlabelled"):
             sketch.text(left + 4, 14.0, label or "unlabelled", fill=INK)
-    for at, signal_mv in enumerate(strip.signals_mv):
-        _signal(sketch, signal_mv, strip.rate_hz, _TOP + at * _LEAD_HEIGHT, "sensing" if at else "")
+    roles = stored.get("roles", (SHAPE, SENSE))
+    for at, (role, signal_mv) in enumerate(zip(roles, strip.signals_mv, strict=False)):
+        name = "signal" if role == SHAPE else role
+        _signal(sketch, signal_mv, strip.rate_hz, _TOP + at * _LEAD_HEIGHT, name)
     sketch.text(0.0, 14.0, "label")
     _markers(sketch, replay, therapy, seen_s, bottom)
-    _intervals(sketch, replay, therapy, strip.time_s, bottom + 38)
-    return sketch.svg("The signal, the sensed beats and their intervals", font_size=11, fill=MUTED)
+    minute = Sketch(_INTERVALS[1] + 6, sketch.height)
+    _intervals(minute, replay, therapy, strip.time_s, bottom + 38)
+    look = {"font_size": 11, "fill": MUTED, "height": sketch.height}
+    return Printout(
+        sketch.svg("The signal and the sensed beats", width=sketch.width, **look),
+        minute.svg("The intervals between the beats", width=minute.width, **look),
+    )
 
 
 def _signal(sketch: Sketch, signal_mv: Any, rate_hz: float, top: float, name: str) -> None:
@@ -54,7 +74,7 @@ def _signal(sketch: Sketch, signal_mv: Any, rate_hz: float, top: float, name: st
     pieces = (np.column_stack([xs[a:b], ys[a:b]]).round(1).ravel() for a, b in true_runs(present))
     path = "".join("M" + " ".join(map("{:g}".format, each.tolist())) for each in pieces)
     sketch.add("path", d=path, fill="none", stroke=INK, stroke_width=0.8, stroke_linejoin="round")
-    sketch.text(0.0, top + _LEAD_HEIGHT / 2 - 4, name or "signal")
+    sketch.text(0.0, top + _LEAD_HEIGHT / 2 - 4, name)
     sketch.text(0.0, top + _LEAD_HEIGHT / 2 + 10, f"{high - low:.3g} mV")
 
 

@@ -4,20 +4,26 @@ from collections.abc import Iterator
 from math import nan
 from typing import Any
 
-import pandas as pd
-
 from egmbench.analysis.statistics import ALPHA
 from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
+from egmbench.analysis.therapy_counts import patients_to_bound
 from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted, listed
 
 _USUAL = ("detector=adaptive", "protocol.shots=16", "protocol.folds=5", "protocol.sensitivity=0.9")
+_MOST_COMPARED = 12
+_MISTAKES = {
+    "inappropriate": "gives fewer needless therapies",
+    "withheld_or_late": "withholds or delays fewer needed therapies",
+}
 
 TERMS = (
-    "Treated: sustained episodes of ventricular tachycardia or fibrillation that got a therapy. "
-    "Withheld: those that rate alone treats, and this row does not. Inappropriate: needless "
-    "therapies, given outside any ventricular episode. Avoided: how many fewer of those there are "
-    "than with rate alone. Delay: the median time from an episode's start to its therapy."
+    "Treated: sustained episodes of ventricular tachycardia or fibrillation in which the device "
+    "would treat. Withheld: those that rate alone treats, and this row does not. Late: those that "
+    "it treats over {late_s:g} s after rate alone does. Needless: therapies that are given outside "
+    "any ventricular episode; the files call them inappropriate. Avoided: how many fewer of those "
+    "there are than with rate alone. Unscored: therapies in unlabelled time. Delay: the median "
+    "time from an episode's start to its therapy. A dash means that there was nothing to count."
 )
 CONTROLS = (
     "Two rows are controls, which see no shape: rate_only never withholds, and onset_stability "
@@ -29,58 +35,98 @@ def therapies(number: float, *kind: str) -> str:
     return " ".join([f"{number:,.0f}", *kind, "therapy" if number == 1 else "therapies"])
 
 
-def programming(replays: DeviceComparison) -> str:
-    """How the device was set, and whatever else sets this replay apart."""
-    therapy, group = replays.therapy, replays.group
+def programming(devices: DeviceComparison, swept: str = "") -> str:
+    """How the device was set, and whatever else sets this replay apart, less a `swept` setting."""
+    therapy, group = devices.therapy, devices.group
     stated = [*captions.settings_in(group.conditions), *group.shared]
     shown = ("therapy.vt_bpm", "therapy.vf_bpm", "therapy.needed", "therapy.of")
+    vt, vf, needed, of = (
+        key if key == swept else f"{getattr(therapy, key.partition('.')[2]):g}" for key in shown
+    )
     rest = (each.split("=", 1) for each in stated if each not in _USUAL)
     return "; ".join(
         [
-            f"a rhythm is fast when {therapy.needed} of {therapy.of} beats come at over "
-            f"{therapy.vt_bpm:g} a minute, and is always treated over {therapy.vf_bpm:g}",
-            *(captions.in_words(key, value) for key, value in rest if key not in shown),
+            f"a rhythm is fast when {needed} of {of} beats come at over {vt} a minute, and the VF "
+            f"zone begins at {vf}",
+            *(captions.in_words(key, value) for key, value in rest if key not in (*shown, swept)),
         ]
     )
 
 
-def stamp(replays: DeviceComparison) -> str:
-    return f"{captions.title(replays.group)}; {programming(replays)}"
+def stamp(devices: DeviceComparison, swept: str = "") -> str:
+    return f"{captions.title(devices.group)}; {programming(devices, swept)}"
 
 
-def findings(replays: DeviceComparison) -> list[str]:
+def findings(devices: DeviceComparison) -> list[str]:
     """What rate alone does, what the first method changes, and how much the counts support."""
-    summary, methods = replays.summary, replays.ranked_methods
+    summary, methods = devices.summary, devices.ranked_methods
     found = []
     if RATE_ONLY in summary.index and summary.loc[RATE_ONLY, "records"] > 0:
         found.append(_by_rate(summary.loc[RATE_ONLY]))
     if not len(methods):
         return [*found, "No method was replayed on every record, so none is ranked."]
     best = methods.iloc[0]
-    if best["rate_only_treated"] or best["rate_only_inappropriate"]:
-        found.append(" ".join([*_controls(replays), _first(replays, best)]))
-        found.append(" ".join(_support(replays, best)))
+    if best.name != RATE_ONLY and (best["rate_only_treated"] or best["rate_only_inappropriate"]):
+        found.append(" ".join([*_controls(devices), _first(devices, best)]))
+        found.append(" ".join(_support(devices, best)))
     return found
 
 
-def cautions(replays: DeviceComparison) -> list[str]:
-    summary = replays.summary
-    found = [*_incomplete(replays), *_templates(summary), *_missed(replays)]
-    if designed := captions.designed_on_this_data(replays.group.method_runs):
-        found.append(designed)
-    if replays.group.simulated:
-        found.append(
-            "These patients are simulated. The counts show how the logic works, and say nothing "
-            "about real patients."
-        )
-    elif replays.group.signal == "surface ECG":
-        found.append("These are surface ECGs. A defibrillator senses another signal, in the heart.")
+def differences(devices: DeviceComparison) -> list[str]:
+    """Which differences hold over patients, and which do not."""
+    pairs = devices.pairs
+    if not len(pairs):
+        return []
+    shown = pairs[pairs["better"] != ""]
+    shown = shown.assign(
+        worse=shown["first"].where(shown["first"] != shown["better"], shown["second"])
+    )
+    found = [
+        f"{better} {_MISTAKES[count]} than {listed(list(rows['worse']), 'other row')}."
+        for (count, better), rows in shown.groupby(["count", "better"], sort=False)
+    ]
+    if len(found) > _MOST_COMPARED:
+        found[_MOST_COMPARED:] = [f"replay_pairs.csv has the other {len(found) - _MOST_COMPARED}."]
+    if not found:
+        return ["No difference between two rows holds over patients. Each could be chance."]
+    methods = devices.ranked_methods.index
+    if (
+        len(methods) > 1
+        and not (shown["first"].isin(methods) & shown["second"].isin(methods)).any()
+    ):
+        found.append("No difference between two methods holds. Each could be chance.")
+    elif len(shown) < len(pairs):
+        found.append("No other difference holds. Each could be chance.")
     return found
+
+
+def patients_needed(devices: DeviceComparison) -> str:
+    have = devices.summary.reindex(columns=["patients_needing_therapy"]).max().fillna(0).iloc[0]
+    return (
+        f"To show that a device withholds at most 5% of needed therapies would take "
+        f"{patients_to_bound(0.05)} patients who need one, with none withheld. For 1% it would "
+        f"take {patients_to_bound(0.01)}. These data have {have:.0f}."
+    )
+
+
+def disagreement(devices: DeviceComparison) -> str:
+    """Empty unless a method ranks above the pool's first in one of its databases."""
+    methods = devices.ranked_methods.index
+    if len(methods) < 2 or len(devices.by_database) < 2:
+        return ""
+    found = []
+    for name, summary in devices.by_database.items():
+        ranks = summary.loc[methods, "rank"]
+        if ranks[methods[0]] > ranks.min():
+            found.append(f"{listed(list(ranks.index[ranks == ranks.min()]), 'method')} in {name}")
+    if not found:
+        return ""
+    return f"The databases disagree. These rank above {methods[0]}: {'; '.join(found)}."
 
 
 def _by_rate(row: Any) -> str:
     cohort = f"In {counted(int(row['patients']), 'patient')} and {_duration(row['hours'])}"
-    start = f"{cohort}, a defibrillator that decides by rate alone"
+    start = f"{cohort}, rate alone"
     if row["unscored"] == row["therapies"] and not row["labelled_hours"] + row["episodes"]:
         return (
             f"{start} gives {therapies(row['therapies'])}. The recordings have no labels, so "
@@ -97,101 +143,61 @@ def _by_rate(row: Any) -> str:
         text += (
             f", and gives {needless} to {whom}" if row["inappropriate"] else ", and none in error"
         )
-    if row["unscored"]:
-        text += f". It also gives {therapies(row['unscored'])} in unlabelled time, left unscored"
     return f"{text}."
 
 
-def _first(replays: DeviceComparison, row: Any) -> str:
-    methods, parts = replays.ranked_methods, []
+def _first(devices: DeviceComparison, row: Any) -> str:
+    methods, parts = devices.ranked_methods, []
     if needed := row["rate_only_treated"]:
-        parts.append(f"withholds {_some(row['withheld'])} of the {needed:.0f} needed")
+        parts.append(f"withholds {_some(row['withheld'])} of the {therapies(needed, 'needed')}")
+    if row["late"] > 0:
+        parts.append(f"gives {row['late']:.0f} late")
     if by_rate := row["rate_only_inappropriate"]:
-        fewer = by_rate - row["inappropriate"]
+        fewer, needless = by_rate - row["inappropriate"], therapies(by_rate, "needless")
         parts.append(
-            f"avoids {_some(fewer)} of the {by_rate:.0f} needless"
+            f"avoids {_some(fewer)} of the {needless}"
             if fewer >= 0
-            else f"adds {-fewer:.0f} to the {by_rate:.0f} needless"
+            else f"adds {-fewer:.0f} to the {needless}"
         )
-    text = f"With {row.name}, the device {' and '.join(parts)} therapies."
+    *firsts, last = parts
+    text = (
+        f"With {row.name}, the device {', '.join([*firsts, f'and {last}'] if firsts else parts)}."
+    )
     leaders = list(methods.index[methods["rank"] == row["rank"]])
     lead = f"{listed(leaders, 'method')} {'share first place' if leaders[1:] else 'ranks first'}"
-    if len(methods) > 1 and methods["withheld"].all():
-        text = f"Every method withholds a needed therapy, and {lead}. {text}"
+    if len(methods) > 1 and methods["withheld_or_late"].all():
+        text = f"Every method withholds or delays a needed therapy, and {lead}. {text}"
     elif len(methods) > 1:
-        text = f"Of the methods that compare shape, {lead}. {text}"
+        text = f"Of the methods, {lead}. {text}"
     if row["worst_added_delay_s"] >= 0.05:
-        median_s, worst_s = row["median_added_delay_s"], row["worst_added_delay_s"]
-        text += f" It adds {median_s:.1f} s to the median therapy, and {worst_s:.1f} s at worst."
+        text += f" At worst it treats {row['worst_added_delay_s']:.1f} s later than rate alone."
     return text
 
 
-def _support(replays: DeviceComparison, row: Any) -> Iterator[str]:
+def _support(devices: DeviceComparison, row: Any) -> Iterator[str]:
     if needed := row["rate_only_treated"]:
-        most = row["withheld_high"] / needed
-        yield f"In other such patients, it might withhold up to {most:.0%} of needed therapies."
+        most = row["withheld_or_late_high"] / needed
+        yield f"In other such patients, it might withhold or delay up to {most:.0%}."
     else:
         yield "No therapy was needed here, so nothing shows whether it would withhold one."
     if row["inappropriate"] < row["rate_only_inappropriate"]:
-        sure = row["p_fewer_inappropriate"] < ALPHA
-        yield f"The fall in needless therapies {'is more than' if sure else 'could be'} chance."
-    if len(replays.ranked_methods) > 1:
-        if rivals := replays.rivals:
+        if row["p_fewer_inappropriate"] < ALPHA:
+            yield "The fall in needless therapies is more than chance."
+        else:
+            whom = counted(int(row["patients_with_fewer"]), "patient")
+            yield f"The fall in needless therapies could be chance, as it comes from only {whom}."
+    if len(devices.ranked_methods) > 1:
+        if rivals := devices.rivals:
             others = listed(rivals, "other method", "or")
-            yield f"The counts are too small to tell {row.name} from {others}."
+            yield f"The counts are too small to show that {row.name} is better than {others}."
         else:
             yield f"{row.name} makes fewer mistakes than each other method, by more than chance."
 
 
-def _incomplete(replays: DeviceComparison) -> Iterator[str]:
-    left_out = replays.results[replays.results["status"] != "ok"]
-    unranked = replays.summary.index[replays.summary["rank"].isna()]
-    if len(unranked):
-        reason = left_out[left_out["device"].isin(unranked)]["reason"]
-        yield (
-            f"Not every record has a result for {listed(list(unranked))}, so those counts cannot "
-            f"be compared with the others. {next(iter(reason), '')}"
-        )
-    if lost := set(left_out["record"]) - set(replays.replayed["record"]) - {""}:
-        yield f"{counted(len(lost), 'record')} could not be replayed; replay_skipped.csv says why."
-
-
-def _templates(summary: pd.DataFrame) -> Iterator[str]:
-    names = ["patients_without_template", "patients_abnormal_template"]
-    lacking, spoilt = summary.reindex(columns=names).max()
-    if pd.isna(lacking):
-        return
-    if not lacking and not spoilt:
-        yield "Every patient got a template, and none was made of beats labelled abnormal."
-    if lacking:
-        yield (
-            f"{counted(int(lacking), 'patient')} got no template, for lack of slow and steady "
-            "beats. Rate alone decides in such a patient."
-        )
-    if spoilt:
-        start = "" if lacking else "Every patient got a template. "
-        yield (
-            f"{start}In {counted(int(spoilt), 'patient')}, a quarter or more of the template's "
-            "beats are abnormal."
-        )
-
-
-def _missed(replays: DeviceComparison) -> Iterator[str]:
-    episodes = replays.rows("episodes").reindex(columns=["device", "reason"])
-    reasons = episodes[(episodes["device"] == RATE_ONLY) & (episodes["reason"] != "")]["reason"]
-    words = {"too slow": "too slow for the zone", "undersensed": "undersensed (beats were missed)"}
-    if len(reasons):
-        parts = [f"{count} {words[reason]}" for reason, count in reasons.value_counts().items()]
-        yield (
-            f"Even rate alone leaves {counted(len(reasons), 'episode')} untreated: "
-            f"{' and '.join(parts)}. No method can treat those."
-        )
-
-
-def _controls(replays: DeviceComparison) -> Iterator[str]:
-    summary, methods = replays.summary, replays.ranked_methods
+def _controls(devices: DeviceComparison) -> Iterator[str]:
+    summary, methods = devices.summary, devices.ranked_methods
     name = "onset_stability"
-    as_good = summary["rank"].get(name, nan) <= methods["rank"].min()
+    as_good = name not in methods.index and summary["rank"].get(name, nan) <= methods["rank"].min()
     if as_good and summary.loc[name, "avoided"] > 0:
         yield f"No method ranks above the control {name}, which sees no shape."
 

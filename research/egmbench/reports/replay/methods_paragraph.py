@@ -1,0 +1,84 @@
+"""How the replays of a page were made, as a paper's methods section would say it."""
+
+from collections.abc import Sequence
+
+from egmbench.analysis.therapies import DeviceComparison
+from egmbench.evaluation.across_patients import BY_DATABASE
+from egmbench.reports.kit import methods_section
+from egmbench.reports.kit.phrases import listed
+from egmbench.reports.kit.references import Bibliography
+from egmbench.reports.replay.rule_wording import withheld_while
+from egmbench.settings import as_text
+
+_MOST_RULES = 4
+
+
+def methods_paragraph(comparisons: Sequence[DeviceComparison], sources: Bibliography) -> str:
+    """One paragraph for them all. Where they differ in a sentence, each version is given."""
+
+    def values(name: str) -> str:
+        numbers = [f"{n:g}" for n in sorted({getattr(each.therapy, name) for each in comparisons})]
+        if len(numbers) > 4:
+            return f"{numbers[0]} to {numbers[-1]}"
+        return listed(numbers, joint="or")
+
+    groups = [each.group for each in comparisons]
+    shaped = [each for each in groups if all("features" in r.settings for r in each.method_runs)]
+    sentences = [
+        *(methods_section.data_sentence(each, sources) for each in groups),
+        "Each recording was played through a model of an implantable defibrillator.",
+        *(methods_section.detector_sentence(each, sources) for each in groups),
+        f"A rhythm was fast when {values('needed')} of {values('of')} intervals were above "
+        f"{values('vt_bpm')} beats a minute. It was treated if the median of eight intervals was "
+        f"above {values('vf_bpm')}.",
+        _rules(comparisons),
+        *(methods_section.methods_sentence(each, sources) for each in shaped),
+        *(methods_section.filters_sentence(each) for each in shaped),
+        *(_fitting(each) for each in comparisons if each.group in shaped),
+        f"The controls were rate alone and {sources.named('methods', 'onset_stability')}.",
+        f"A ventricular episode of {values('sustained_s')} s or more needed therapy.",
+        *map(_treated, comparisons),
+        "A therapy over 2 s from any ventricular episode, in labelled time, was inappropriate. The "
+        "patient was the unit of every 95% interval, and of Wilcoxon's test, which had Holm's "
+        "correction.",
+        *map(methods_section.versions_sentence, groups),
+    ]
+    return " ".join(filter(None, dict.fromkeys(sentences)))
+
+
+def _rules(comparisons: Sequence[DeviceComparison]) -> str:
+    rules = {
+        withheld_while(run.settings.get("rule", {}), each.therapy): None
+        for each in comparisons
+        for run in each.group.method_runs
+    }
+    if len(rules) > _MOST_RULES:
+        others = f"[list the other {len(rules) - 1} settings of the rule]"
+        return f"A slower one is withheld {next(iter(rules))}; {others}."
+    return f"A slower one is withheld {'; or else '.join(rules)}."
+
+
+def _fitting(devices: DeviceComparison) -> str:
+    settings = devices.first_run.settings
+    protocol, fit_only = settings["protocol"], settings["dataset"].get("fit_only")
+    whom = f"other patients, in {protocol['folds']} folds"
+    if fit_only:
+        whom = f"{as_text(fit_only).strip('[]').replace(',', ' and ')} alone, which was not scored"
+    elif protocol["folds"] == BY_DATABASE:
+        whom = "the other databases"
+    if share := protocol.get("sensitivity"):
+        whom += f", with the threshold set to find {share:.0%} or more of their abnormal beats"
+    return (
+        f"The template was the first {protocol['shots']} slow and steady beats, chosen without "
+        f"labels. All else was fitted on {whom}."
+    )
+
+
+def _treated(devices: DeviceComparison) -> str:
+    if devices.by_overlap:
+        return "It counted as treated if any detection overlapped it."
+    return (
+        "It counted as treated if the device would treat at its eighth sensed beat or later, up to "
+        f"2 s after its end, and as late if that was over {devices.therapy.late_s:g} s after rate "
+        "alone."
+    )
