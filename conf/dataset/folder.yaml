@@ -4,6 +4,9 @@ root: null
 modality: ventricular  # or atrial, or ecg for a surface lead; every result is labelled with it
 lead: null  # needed where a file has several channels
 sense_lead: null  # the channel on which beats are detected, if it is not lead
+atrial_lead: null  # the atrial channel of a device with two chambers
+second_lead: null  # another ventricular or surface channel; auto for the first that a file has
+retrograde: []  # the labels under which the atria are activated from below
 treat: null  # what a replay should treat; by default the abnormal class, VT, flutter and fibrillation
 normal: [normal]
 abnormal: []  # empty for every other label

@@ -4,6 +4,9 @@ root: null
 modality: ecg
 lead: null  # the first lead of the heart
 sense_lead: null  # the channel on which beats are detected, if it is not lead
+atrial_lead: null  # the atrial channel of a device with two chambers
+second_lead: null  # another ventricular or surface channel; auto for the first that a file has
+retrograde: []  # the labels under which the atria are activated from below
 treat: null  # what a replay should treat; by default the abnormal class, VT, flutter and fibrillation
 normal: [N, L, R, e, j]
 abnormal: [V, E]

@@ -10,10 +10,12 @@ import numpy as np
 from egmbench.arrays import Bools, Texts
 from egmbench.errors import ConfigError, DataError
 from egmbench.recordings.labelling import Labelling
-from egmbench.recordings.recording import Recording
+from egmbench.recordings.recording import ATRIAL, SECOND, SENSE, Recording
 from egmbench.settings import Finite, Names, first_few
 
 Modality = Literal["atrial", "ventricular", "ecg"]
+
+AUTO = "auto"  # as dataset.second_lead
 
 # WFDB's names for ventricular tachycardia, flutter and fibrillation, and the TinyML contest's.
 USUALLY_TREATED = ("VT", "VFL", "VF", "VFIB", "VFb", "VFt")
@@ -38,6 +40,13 @@ class Dataset(ABC):
         lead's own deflection comes, counted from the annotation.
     sense_lead
         The channel on which beats are detected. By default, the one on which their shape is read.
+    atrial_lead
+        The channel that a device with two chambers has in the atrium.
+    second_lead
+        Another ventricular or surface channel, with beats of its own. `auto` takes the first that
+        a file has, if any.
+    retrograde
+        The labels under which the atria are activated from below.
     treat
         The labels that a defibrillator should treat. By default, the abnormal class and the usual
         names of ventricular tachycardia, flutter and fibrillation.
@@ -54,6 +63,9 @@ class Dataset(ABC):
     records: Names | None = None
     deflection_ms: tuple[Finite, Finite] | None = None
     sense_lead: str | None = None
+    atrial_lead: str | None = None
+    second_lead: str | None = None
+    retrograde: Names = ()
     treat: Names | None = None
     only_episodes_labelled: bool = False
     needs_labels: bool = True
@@ -73,11 +85,16 @@ class Dataset(ABC):
             raise ConfigError(
                 f"The label {both[0]} is in dataset.normal and in dataset.abnormal. Keep it in one."
             )
-        if both := [
-            each for each in self.treat or () if self.among(np.array([each]), self.normal)[0]
-        ]:
+        for key, labels in (("treat", self.treat or ()), ("retrograde", self.retrograde)):
+            if both := [each for each in labels if self.among(np.array([each]), self.normal)[0]]:
+                raise ConfigError(
+                    f"The label {both[0]} is in dataset.normal and in dataset.{key}. "
+                    "Keep it in one."
+                )
+        if self.modality == "atrial" and self.atrial_lead is not None:
             raise ConfigError(
-                f"The label {both[0]} is in dataset.normal and in dataset.treat. Keep it in one."
+                "dataset.atrial_lead goes beside a ventricular lead, but dataset.modality=atrial "
+                "makes the main lead atrial too. Leave out one of the two."
             )
         if self.deflection_ms and not -500 <= self.deflection_ms[0] < self.deflection_ms[1] <= 500:
             raise ConfigError(
@@ -107,6 +124,7 @@ class Dataset(ABC):
             abnormal=tuple(labels[abnormal].tolist()),
             other=tuple(labels[self.standing_by(labels)].tolist()),
             treated=tuple(labels[self.treats(labels)].tolist()),
+            retrograde=tuple(labels[self.among(labels, self.retrograde)].tolist()),
             not_beats=tuple(labels[np.isin(labels, self.not_beats)].tolist()),
             can_be_sustained=self.can_be_sustained,
             spans_are_labels=self.spans_are_labels,
@@ -129,6 +147,18 @@ class Dataset(ABC):
     def for_replay(self) -> Self:
         """The same data set, which also loads unlabelled records and cohorts of one class."""
         return replace(self, needs_labels=False)
+
+    @property
+    def further_leads(self) -> dict[str, str]:
+        """The names of the leads beside the main one, by role. Each is `dataset.<role>_lead`."""
+        named = {SENSE: self.sense_lead, ATRIAL: self.atrial_lead, SECOND: self.second_lead}
+        return {role: name for role, name in named.items() if name is not None}
+
+    @property
+    def named_labels(self) -> tuple[str, ...]:
+        """Every label that a setting names."""
+        treated = self.treat or ()
+        return (*self.abnormal, *self.bystanders, *self.normal, *treated, *self.retrograde)
 
     def among(self, labels: Texts, wanted: Sequence[str]) -> Bools:
         """Which labels are one of those `wanted`, as this data set compares names."""
@@ -164,11 +194,12 @@ class Dataset(ABC):
         )
 
     def _check_only_lead(self, lead: str) -> None:
-        if self.sense_lead is not None and self.sense_lead.strip().casefold() != lead.casefold():
-            raise ConfigError(
-                f"This data set has no lead {self.sense_lead}. Its only lead is {lead}, "
-                "so leave out dataset.sense_lead."
-            )
+        for role, name in self.further_leads.items():
+            if (role, name.strip().casefold()) not in ((SENSE, lead.casefold()), (SECOND, AUTO)):
+                raise ConfigError(
+                    f"This data set has no lead {name} for that. Its only lead is {lead}, "
+                    f"so leave out dataset.{role}_lead."
+                )
 
     @property
     def signal_kind(self) -> str:

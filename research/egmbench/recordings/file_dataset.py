@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from egmbench.errors import ConfigError, DataError, IneligibleRecord
-from egmbench.recordings.dataset import Dataset
+from egmbench.recordings.dataset import AUTO, Dataset
 from egmbench.recordings.formats.signal_file import (
     Given,
     Samples,
@@ -14,11 +14,13 @@ from egmbench.recordings.formats.signal_file import (
     is_voltage,
     mv_per,
 )
-from egmbench.recordings.leads import is_another_signal, suggested_modality
+from egmbench.recordings.leads import is_another_signal, other_heart_lead, suggested_modality
 from egmbench.recordings.quality import with_gaps
-from egmbench.recordings.recording import SENSE, SHAPE, Lead
+from egmbench.recordings.recording import ATRIAL, SECOND, SENSE, SHAPE, Lead
 from egmbench.recordings.scale import doubt_of_size
 from egmbench.settings import Finite, Positive
+
+_WRONG_KINDS = {ATRIAL: ("ventricular", "ecg"), SECOND: ("atrial",)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +64,10 @@ class FileDataset(Dataset):
     def given(self) -> Given:
         return Given(self.rate_hz, self.unit, gain=self.gain, zero=self.zero)
 
-    @property
-    def further_leads(self) -> dict[str, str]:
-        """The names of the leads beside `lead`, by role. Each is set as `dataset.<role>_lead`."""
-        named = {SENSE: self.sense_lead}
-        return {role: name for role, name in named.items() if name is not None}
-
     def read(self, file: SignalFile, lead: str | None) -> Leads:
         """The lead on which shape is read, and the further leads that are other channels."""
         index = file.index_of(lead)
-        further = {role: at for role, at in self._further_indices(file).items() if at != index}
+        further = self._further_indices(file, index)
         roles, indices = [SHAPE, *further], [index, *further.values()]
         channels, names = file.read_mv(indices), [file.names[each] for each in indices]
         shape = channels[0]
@@ -89,6 +85,12 @@ class FileDataset(Dataset):
             "Check that it is the right channel."
             for name in filter(is_another_signal, names)
         ]
+        doubts += [
+            f"lead {name} of {file.path.name} is not named like a lead of the chamber that "
+            f"dataset.{role}_lead is for. Check that it is the right channel."
+            for role, name in zip(roles, names, strict=True)
+            if suggested_modality(name) in _WRONG_KINDS.get(role, ())
+        ]
         for samples in channels:
             with_gaps(samples.values, samples.rate_hz)
         warnings = (*file.warnings, *filter(None, doubts))
@@ -96,16 +98,33 @@ class FileDataset(Dataset):
         leads = {role: Lead(name, samples.values) for role, name, samples in others}
         return Leads(shape, names[0], leads, warnings)
 
-    def _further_indices(self, file: SignalFile) -> dict[str, int]:
-        named = self.further_leads.items()
-        return {role: file.index_of(name, f"dataset.{role}_lead") for role, name in named}
+    def _further_indices(self, file: SignalFile, main: int) -> dict[str, int]:
+        """A sense lead may be the main lead, and is then left out. No other may be read twice."""
+        taken = {main: "dataset.lead"}
+        further = {}
+        for role, name in self.further_leads.items():
+            setting = f"dataset.{role}_lead"
+            is_auto = role == SECOND and name.strip().casefold() == AUTO
+            index = other_heart_lead(file, taken) if is_auto else file.index_of(name, setting)
+            if index is None or (role == SENSE and index == main):
+                continue
+            if index in taken:
+                raise IneligibleRecord(
+                    f"In {file.path.name}, {setting} and {taken[index]} are both the channel "
+                    f"{file.names[index]}. Give each its own, from: {', '.join(file.names)}."
+                )
+            taken[index], further[role] = setting, index
+        return further
 
-    def check_further_leads(self, files: Iterable[SignalFile]) -> None:
-        """Refuse a lead that no file has. A record that alone lacks it is skipped later."""
+    def check_further_leads(self, files: Iterable[tuple[SignalFile, str | None]]) -> None:
+        """Refuse leads that fit no file. A record that alone lacks one is skipped later.
+
+        Each file comes with its main lead.
+        """
         refusals = []
-        for file in files if self.further_leads else ():
+        for file, lead in files if self.further_leads else ():
             try:
-                self._further_indices(file)
+                self._further_indices(file, file.index_of(lead))
             except IneligibleRecord as error:
                 refusals.append(str(error))
             else:

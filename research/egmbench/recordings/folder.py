@@ -138,15 +138,14 @@ class FolderDataset(FileDataset):
                 f"the label is empty, and {name} has no EDF+ annotations. Fill it in; for a file "
                 f"without labels, write {UNLABELLED}."
             )
-        named = (*self.normal, *self.abnormal, *self.bystanders, *(self.treat or ()))
-        own, doubts = edf_labels(path, name, patient, named)
+        own, doubts = edf_labels(path, name, patient, self.named_labels)
         return [*rows, *own], doubts
 
     def prepare(self) -> None:
         for doubt in self._listed()[1]:
             logging.getLogger("egmbench").warning(f"Warning: {doubt}")
         self._check_classes(self.label_names())
-        self.check_further_leads(file for file, _ in self._files())
+        self.check_further_leads(self._files())
         for file, lead in self._files():
             with suppress(DataError):
                 if self.warn_of_doubts(file, lead):
@@ -218,6 +217,8 @@ class FolderDataset(FileDataset):
         treated = [*filter(lambda label: self.treats(np.array([label]))[0], labels)]
         if not self.needs_labels and self.treat is None and not self.abnormal:
             warn_of_harmless_looking(treated)
+        if self.retrograde and labels and not self.among(np.array(labels), self.retrograde).any():
+            raise ConfigError(f"No label is in dataset.retrograde. Choose from {listed}.")
         if self.treat and labels and not treated:
             raise ConfigError(
                 f"No label is in dataset.treat, so there would be no episode. Choose from {listed}."

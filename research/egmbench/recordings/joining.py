@@ -11,7 +11,7 @@ from egmbench.recordings.file_dataset import Leads
 from egmbench.recordings.file_labels import file_labels
 from egmbench.recordings.formats.labels import Label
 from egmbench.recordings.formats.signal_file import Samples, check_size
-from egmbench.recordings.recording import Lead, Recording, Source, Span
+from egmbench.recordings.recording import SENSE, Lead, Recording, Source, Span
 
 _SAME_RATE = 0.01  # a watch states the rate that it measured, which differs between its recordings
 
@@ -62,10 +62,14 @@ def joined(patient: str, files: list[LabelledFile]) -> Recording:
 
 
 def _joined_lead(role: str, leads: list[Leads]) -> Lead:
-    """A file lacks the role where that lead is its shape lead."""
-    own = [each.others.get(role, Lead("", each.shape.values)) for each in leads]
+    own = [each.others.get(role) or _in_place_of(role, each.shape.values) for each in leads]
     names = dict.fromkeys(each.name for each in own if each.name)
     return Lead(", ".join(names), _with_gaps_between([each.signal_mv for each in own]))
+
+
+def _in_place_of(role: str, shape_mv: Floats) -> Lead:
+    """A file without a sense lead senses on its shape lead. Any other missing lead is a gap."""
+    return Lead("", shape_mv if role == SENSE else np.full(len(shape_mv), np.nan))
 
 
 def _moved(spans: list[Span], start_s: float, scale: float) -> list[Span]:

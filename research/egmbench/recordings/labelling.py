@@ -19,6 +19,8 @@ class Labelling:
         Beats that are scored, but are in neither class.
     treated
         What a defibrillator should treat.
+    retrograde
+        Beats and rhythms in which the atria are activated from below.
     not_beats
         Labelled deflections that a beat detector should not find.
     can_be_sustained
@@ -32,6 +34,7 @@ class Labelling:
     abnormal: tuple[str, ...] = ()
     other: tuple[str, ...] = ()
     treated: tuple[str, ...] = ()
+    retrograde: tuple[str, ...] = ()
     not_beats: tuple[str, ...] = ()
     can_be_sustained: bool = True
     spans_are_labels: bool = False

@@ -1,13 +1,16 @@
 """What a channel's name says about the signal in it."""
 
 import re
+from collections.abc import Collection
 from typing import Literal
 
 from egmbench.errors import IneligibleRecord
 from egmbench.recordings.dataset import Modality
 from egmbench.recordings.formats.signal_file import SignalFile, folded
 
-_SURFACE = re.compile(r"((ecg|ekg|lead|ml)[ _-]?)?(i{1,3}|av[rlf]|v[1-6])|mcl[1-6]?|e[ck]g[ _:]?\d*")
+_SURFACE = re.compile(
+    r"((ecg|ekg|lead|ml)[ _-]?)?(i{1,3}|av[rlf]|v[1-6])|mcl[1-6]?|e[ck]g[ _:]?\d*"
+)
 _ATRIAL = re.compile(r"(cs|hra|[rl]a)([\W\d_].*|[dpm])?")
 _VENTRICULAR = re.compile(r"(rva?|rvot|lv)([\W\d_].*|[dpm])?")
 _INTRACARDIAC = re.compile(r"(his|hbe|abl|map|i?egm)([\W\d_].*|[dpm])?")
@@ -19,7 +22,7 @@ _NOT_THE_HEART = re.compile(
 
 
 def suggested_modality(lead: str) -> Modality | Literal["intracardiac"] | None:
-    """What a lead's name suggests. It only ever leads to a warning or a picture."""
+    """What a lead's name suggests. It never overrules what the user has set."""
     name = folded(lead)
     if _SURFACE.fullmatch(name):
         return "ecg"
@@ -35,6 +38,15 @@ def is_another_signal(lead: str) -> bool:
     name = folded(lead)
     is_heart = suggested_modality(lead) or re.search(r"e[ck]g|egm", name)
     return not is_heart and _NOT_THE_HEART.search(name) is not None
+
+
+def other_heart_lead(file: SignalFile, taken: Collection[int]) -> int | None:
+    """The first channel that is not `taken`, and may be a ventricular or surface lead."""
+    for index, name in enumerate(file.names):
+        is_unfit = is_another_signal(name) or suggested_modality(name) in ("atrial", "intracardiac")
+        if index not in taken and not is_unfit and not file.obstacle(index):
+            return index
+    return None
 
 
 def first_heart_lead(file: SignalFile) -> str:

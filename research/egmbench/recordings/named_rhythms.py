@@ -12,12 +12,17 @@ _SLOWEST_INTERVAL_S = 4.0  # a rhythm with fewer annotations is not annotated be
 _SHORTEST_UNANNOTATED_S = 10.0  # for `(N`, which most records have without anyone's naming it
 
 
-def with_rhythms(recording: Recording, flutter: tuple[Span, ...], dataset: Dataset) -> Recording:
-    """The recording with its `spans`: the rhythms whose beats have to be detected."""
+def with_rhythms(
+    recording: Recording, flutter: tuple[Span, ...], dataset: Dataset, beats_name_rhythms: bool
+) -> Recording:
+    """The recording with its `spans`: the rhythms whose beats have to be detected.
+
+    Where `beats_name_rhythms` in notes of their own, a rhythm in neither class relabels none.
+    """
     if np.isin(recording.beat_labels, dataset.not_beats).all():
         recording = replace(recording, spans=recording.rhythms)
     else:
-        recording = _with_named_rhythms(recording, flutter, dataset)
+        recording = _with_named_rhythms(recording, flutter, dataset, beats_name_rhythms)
 
     labels = recording.beat_labels
     in_flutter = span_labels(flutter, recording.beat_times_s)
@@ -30,7 +35,7 @@ def with_rhythms(recording: Recording, flutter: tuple[Span, ...], dataset: Datas
 
 
 def _with_named_rhythms(
-    recording: Recording, flutter: tuple[Span, ...], dataset: Dataset
+    recording: Recording, flutter: tuple[Span, ...], dataset: Dataset, beats_name_rhythms: bool
 ) -> Recording:
     """A rhythm that the user named labels its beats, or becomes a span if few are annotated."""
     own = recording.beat_labels
@@ -49,7 +54,8 @@ def _with_named_rhythms(
         is_sparse = annotated * _SLOWEST_INTERVAL_S < length_s
         if is_sparse and (length_s >= _SHORTEST_UNANNOTATED_S or not means_a_beat):
             unannotated.append(rhythm)
-        if not means_a_beat:
+        is_in_a_class = rhythm.label in (*dataset.normal, *dataset.abnormal)
+        if not means_a_beat and (is_in_a_class or not beats_name_rhythms):
             kept = stands_out[within] & (rhythm.label in dataset.normal)
             labels[within][is_beat[within] & ~kept] = rhythm.label
             ectopic |= {rhythm.label} if kept.any() else set()

@@ -10,6 +10,8 @@ from egmbench.recordings.labelling import Labelling
 
 # The roles of leads. Shape is read on the first. Beats are found on the second, if there is one.
 SHAPE, SENSE = "shape", "sense"
+# These have beats of their own: the atria's, and the ventricles' as another lead sees them.
+ATRIAL, SECOND = "atrial", "second"
 
 
 @dataclass(frozen=True, eq=False)

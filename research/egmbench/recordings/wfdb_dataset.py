@@ -102,7 +102,7 @@ class WfdbDataset(FileDataset):
             file.frame_rate_hz,
             recording.duration_s,
             self.named_by_note,
-            named=(*self.abnormal, *self.bystanders, *self.normal, *(self.treat or ())),
+            named=self.named_labels,
             channels=[
                 file.names.index(name) for name in (recording.lead, recording.sense_lead) if name
             ],
@@ -115,15 +115,17 @@ class WfdbDataset(FileDataset):
             unreadable=found.unreadable,
             warnings=(*recording.warnings, *found.warnings),
         )
-        return with_rhythms(with_annotations_checked(recording, self), found.flutter, self)
+        recording = with_annotations_checked(recording, self)
+        return with_rhythms(recording, found.flutter, self, bool(self.named_by_note))
 
     def patient_of(self, record: str) -> str:
         return next((group[0] for group in self.same_patient if record in group), record)
 
-    def _files(self) -> Iterator[wfdb_files.WfdbFile]:
+    def _files(self) -> Iterator[tuple[wfdb_files.WfdbFile, str]]:
         for record in self.record_names():
             with suppress(DataError):
-                yield self._opened(record)
+                file = self._opened(record)
+                yield file, self.lead or first_heart_lead(file)
 
     def _opened(self, record: str) -> wfdb_files.WfdbFile:
         return wfdb_files.WfdbFile(wfdb_files.header_of(self.folder / record), self.given)

@@ -222,11 +222,13 @@ sources:
     pages: e215--e220
     year: 2000
   leipzig:
-    short: physionet.org/content/leipzig-heart-center-ecg
+    short: Klehs et al. 2025
     type: misc
-    key: Leipzig
-    title: "{Leipzig Heart Center ECG-Database} 1.0.0"
-    howpublished: PhysioNet, physionet.org/content/leipzig-heart-center-ecg
+    author: Klehs and Franke and Alhamad and Gebauer and Teich and Teich and Paech
+    title: "{Leipzig Heart Center ECG-Database}: arrhythmias in children and patients with congenital heart disease"
+    howpublished: PhysioNet, version 1.0.0
+    year: 2025
+    doi: 10.13026/7a4j-vn37
   tinyml2022:
     short: ACM/IEEE ICCAD 2022
     type: misc
