@@ -37,6 +37,9 @@ class Simulation(Dataset):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check_leads()
+
+    def _check_leads(self) -> None:
         self._check_only_lead(self.only_lead)
 
     @property
@@ -53,9 +56,12 @@ class Simulation(Dataset):
                     )
 
     def _patient(self, rng: np.random.Generator, record: str) -> Patient:
-        # Golden-ratio steps spread any number of patients from nearly inseparable to easy.
-        detour = 0.03 + 0.97 * (int(record[1:]) * _GOLDEN_RATIO % 1) ** 2
-        return draw_patient(rng, self.modality == "atrial", detour, self.separation)
+        return draw_patient(rng, self.modality == "atrial", detour_of(record), self.separation)
+
+
+def detour_of(record: str) -> float:
+    """Golden-ratio steps spread any number of patients from nearly inseparable to easy."""
+    return float(0.03 + 0.97 * (int(record[1:]) * _GOLDEN_RATIO % 1) ** 2)
 
 
 @dataclass(frozen=True, kw_only=True)

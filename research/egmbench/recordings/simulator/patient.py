@@ -64,7 +64,14 @@ def fibrillation_beat(rng: np.random.Generator, patient: Patient) -> Activation:
 
 def aberrant_beat(rng: np.random.Generator, patient: Patient) -> Activation:
     """At a high rate a bundle branch may block, so that a harmless beat takes a detour."""
-    return _rerouted(rng, patient.normal, patient.separation * rng.uniform(0.2, 0.6))
+    return detoured_beat(rng, patient, 0.2, 0.6)
+
+
+def detoured_beat(
+    rng: np.random.Generator, patient: Patient, least: float, most: float
+) -> Activation:
+    """The normal beat on a detour of a size between `least` and `most`, on a scale up to 1."""
+    return _rerouted(rng, patient.normal, patient.separation * rng.uniform(least, most))
 
 
 def _bundle(rng: np.random.Generator, main: Wavefront) -> Wavefront:

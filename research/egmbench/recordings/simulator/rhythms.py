@@ -58,7 +58,11 @@ def waves_around(
 ) -> Iterator[Deflection]:
     """On a ventricular lead: the atria's far field before a beat is due, and its T wave."""
     yield Deflection(due_s - _AV_DELAY_S, "far_field", patient.far_field)
-    yield Deflection(beat_s + 0.31 * np.sqrt(cycle_s), "t_wave", patient.t_wave)
+    yield t_wave_after(patient, beat_s, cycle_s)
+
+
+def t_wave_after(patient: Patient, beat_s: float, cycle_s: float) -> Deflection:
+    return Deflection(beat_s + 0.31 * np.sqrt(cycle_s), "t_wave", patient.t_wave)
 
 
 def _usual_beat(
