@@ -96,7 +96,7 @@ def _rails(signal_mv: Floats, rate_hz: float, full_scale_mv: float | None) -> li
     """The extremes, away from the baseline, that the signal holds, and their mirror images."""
     if np.isnan(signal_mv).all():
         return []
-    low, high = np.nanmin(signal_mv), np.nanmax(signal_mv)
+    low, high = float(np.nanmin(signal_mv)), float(np.nanmax(signal_mv))
     extremes = [level for level in (low, high) if _is_off_baseline(level, signal_mv, high - low)]
     known = [abs(level) for level in extremes if _held_s(signal_mv, level, rate_hz) >= _RAIL_S]
     known += [] if full_scale_mv is None else [full_scale_mv]

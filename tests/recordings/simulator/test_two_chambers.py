@@ -174,7 +174,7 @@ def test_a_pacemaker_s_patient_rests_below_100_and_both_tachycardias_pass_it(rec
         ("dual", {"retrograde": ("avnrt",)}, "has no avnrt"),
         ("dual", {"modality": "ecg"}, "main lead"),
         ("pacemaker", {"modality": "ventricular"}, "atrial lead"),
-        ("episodes", {"atrial_lead": "RA"}, "Leave out dataset.atrial_lead"),
+        ("episodes", {"atrial_lead": "RA"}, "leave out dataset.atrial_lead"),
     ],
 )
 def test_what_a_simulator_does_not_have_is_refused(name, settings, said):
