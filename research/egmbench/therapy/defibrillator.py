@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egmbench.arrays import Bools, Ints
 from egmbench.therapy.rule import Rule, finding_of, withheld
@@ -51,7 +52,7 @@ class Decisions:
     fast: Bools
     in_vf_zone: Bools
     would_treat: Bools
-    steps: Ints
+    steps: NDArray[np.uint8]
     detections: tuple[Detection, ...]
 
 

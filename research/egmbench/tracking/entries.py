@@ -76,7 +76,7 @@ def metrics(*rows: Run) -> dict[str, float]:
     """Rows that share a run have their cohort's metrics under the settings that set them apart."""
     if not rows[1:]:
         return _metrics(rows[0])
-    values = {}
+    values: dict[str, float] = {}
     for run, own in zip(rows, differences(rows), strict=True):
         row = safe_key(" ".join(f"{setting} {text}" for setting, text in own.items()))
         totals = run.cohort_metrics()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egmbench.arrays import Floats, Ints
 from egmbench.device.cores import EmulatedCore
@@ -32,7 +33,7 @@ class EmulatedDevice:
 
     record: SensedChannel
     unit: DeviceUnit
-    steps: Ints
+    steps: NDArray[np.uint8]
 
     @classmethod
     def of(
@@ -42,7 +43,7 @@ class EmulatedDevice:
         fold: FittedFold | None,
         reading: Reading,
         device: Defibrillator,
-        steps: Ints,
+        steps: NDArray[np.uint8],
     ) -> Self:
         """The unit holds nothing of this patient, if its method can learn a template in C."""
         frontend, method, recording = reader.frontend, reader.method, record.recording
@@ -150,7 +151,7 @@ class EmulatedDevice:
         return segments
 
 
-def _agreement(python_s: Floats, python: Ints, found_s: Floats, found: Ints) -> dict[str, float]:
+def _agreement(python_s: Floats, python: NDArray[np.uint8], found_s: Floats, found: Ints) -> dict[str, float]:
     partner = matching.partners(python_s, found_s)
     alike = np.append(found, -1)[partner] == python  # the last is for a beat without a partner
     beats = len(python_s) + len(found_s) - np.count_nonzero(partner >= 0)

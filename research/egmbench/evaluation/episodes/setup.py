@@ -156,7 +156,7 @@ class EpisodesSetup:
             scores=track.scores.astype(np.float32),
             called_normal=track.called_normal,
             template_s=template_s,
-            template=calls and calls.mean_template,
+            template=calls.mean_template if calls else None,
             episodes=episodes,
             therapies=therapies,
             tradeoff=tradeoff,

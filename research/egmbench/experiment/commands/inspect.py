@@ -157,7 +157,8 @@ class _Inspection:
             self._point_at(target)
         configuration = compose(self._overrides, config_dir)
         self._setup = build_setup(configuration)
-        self._dataset = self._setup.dataset
+        dataset = self._setup.dataset
+        self._dataset = dataset if dataset.has_training_beats else dataset.for_replay()
         if target is None and hasattr(self._dataset, "folder"):
             self._dataset.prepare()  # which may download it
             target = self._dataset.folder

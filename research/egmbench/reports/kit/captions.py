@@ -101,7 +101,8 @@ def in_words(key: str, value: str) -> str:
 
 def designed_on_this_data(runs: Iterable[Run]) -> str:
     """Says so if some of these methods were; else empty."""
-    names, members = {}, {}
+    names: dict[str, None] = {}
+    members: dict[str, None] = {}
     for run in runs:
         scored = [m for m in run.members if m not in run.settings["dataset"]["fit_only"]]
         for name in (run.choices["dataset"], *scored):

@@ -49,7 +49,8 @@ def mistake_lists(
             made
         )
     # The kinds with few events take what they need, and leave the rest to the others.
-    room, kinds = {}, sorted(KINDS, key=lambda kind: len(events[kind]))
+    room: dict[str, int] = {}
+    kinds = sorted(KINDS, key=lambda kind: len(events[kind]))
     for at, kind in enumerate(kinds):
         room[kind] = min(len(events[kind]), (printouts - sum(room.values())) // (len(kinds) - at))
     lists = {}

@@ -45,9 +45,8 @@ def overview_chart(settings: Mapping[str, DeviceComparison], stamp: str) -> Draw
             look: dict[str, Any] = {"color": style.PALETTE[at], "ms": 5, "clip_on": False}
             missed = own["withheld_or_late"].where(own["rate_only_treated"] > 0)
             safety.plot(missed, ys, style.MARKERS[at], label=label, **look)
-            benefit.hlines(
-                ys, *(100 * own[f"avoided_{e}"] for e in ("low", "high")), style.PALETTE[at], lw=0.7
-            )
+            low, high = 100 * own["avoided_low"], 100 * own["avoided_high"]
+            benefit.hlines(ys, low, high, style.PALETTE[at], lw=0.7)
             benefit.plot(100 * own["avoided"], ys, style.MARKERS[at], **look)
         safety.set(
             title="Safety: withheld or late",

@@ -35,10 +35,11 @@ def report(layout: Layout, figures: FigureCache, location: Sequence[str]) -> str
 
 
 def for_a_notebook(layout: Layout) -> str:
+    sections: list[tuple[list[str], Table | None]]
     sections = [([], sweep.sweep_table(each)) for each in layout.sweeps]
     for devices, tables in layout.tables.items():
         notes = [*wording.findings(devices), *cautions.cautions(devices)]
-        sections.append((notes, tables.get("counts")))  # type: ignore[arg-type]
+        sections.append((notes, tables.get("counts")))
     return render("replay_notebook.html", sections=sections)
 
 

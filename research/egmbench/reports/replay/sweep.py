@@ -1,5 +1,7 @@
 """A sweep of `therapy` or `rule`, as one table and one picture."""
 
+from typing import Any
+
 import pandas as pd
 
 from egmbench.analysis.therapy_sweeps import TherapySweep
@@ -68,7 +70,7 @@ def sweep_chart(sweep: TherapySweep) -> Drawing:
             for name, label in zip(names, labels, strict=True):
                 own = table["series"] == name
                 line = "--" if table.loc[own, "control"].any() else "-"
-                look = {"color": palette.colours[name], "marker": palette.markers[name], "ms": 4}
+                look: dict[str, Any] = {"color": palette.colours[name], "marker": palette.markers[name], "ms": 4}
                 axes.plot(
                     table.loc[own, "value"].map(places), values[own], line, label=label, **look
                 )

@@ -209,7 +209,7 @@ def _part(heading: str, counts: dict[str, float]) -> dict[str, Any]:
 def _battery_model(devices: DeviceComparison) -> list[str]:
     """The assumptions behind the cost on an emulated core; empty without one."""
     years = devices.summary.reindex(columns=["battery_years"])["battery_years"].dropna()
-    models = {}
+    models: dict[str, None] = {}
     for run in map(devices.run_of, years.index):
         core = run.settings["core"]
         models[
