@@ -8,12 +8,11 @@ import pytest
 
 import egmbench as eb
 from egmbench.evaluation.cohort import fit_folds
-from egmbench.evaluation.episodes.calls import calls_on
-from egmbench.evaluation.episodes.emulated import EmulatedDevice
 from egmbench.experiment.config.build import build_evaluation
 from egmbench.experiment.config.configuration import compose
 from egmbench.recordings.recording import SENSE, Lead
-from egmbench.therapy.defibrillator import Step
+from egmbench.therapy import rules
+from egmbench.therapy.defibrillator import Defibrillator, Step
 from support_c import build_and_run
 
 pytest.importorskip("unicorn", reason="needs the device extra")
@@ -27,12 +26,20 @@ def fitted(*overrides):
     return setup, fit_folds(setup, ["e01", "e03"])["e01"], setup.dataset.labelled("e01")
 
 
-def compared(setup, fold, recording):
+def in_c(setup, fits, recording):
+    record = setup.sense(recording)
+    return setup.as_c(record, fits, setup.readings(record, fits))
+
+
+def compared(setup, fits, recording):
     """The steps of the replay, and the metrics of the C."""
-    record, shape = setup.sense(recording), setup.shape
-    steps = replace(setup, shape=replace(shape, costing=None)).evaluate(record, fold).replay.steps
-    device = EmulatedDevice.of(record, shape, setup.therapy, fold, calls_on(record, shape, fold))
-    return steps, device.metrics(shape.costing.core, steps)
+    device = in_c(setup, fits, recording)
+    return device.steps, device.metrics(setup.core)
+
+
+def programmed(setup, rule=None, **therapy):
+    device = Defibrillator(replace(setup.device.therapy, **therapy), rule or setup.device.rule)
+    return replace(setup, device=device)
 
 
 @pytest.mark.parametrize(
@@ -41,11 +48,35 @@ def compared(setup, fold, recording):
 )
 def test_every_beat_and_step_is_the_replay_s(therapy):
     setup, fold, recording = fitted("method=implant")
-    setup = replace(setup, therapy=replace(setup.therapy, **therapy))
+    setup = programmed(setup, **therapy)
     steps, metrics = compared(setup, fold, recording)
     assert {Step.TREAT_VT, Step.END} <= set(steps)
     assert therapy or Step.WITHHOLD in steps
     assert metrics["device_agreement"] == 1
+
+
+@pytest.mark.parametrize(
+    ("rule", "therapy"),
+    [
+        (rules.NeverWithhold(), {}),
+        (rules.GradualOnset(onset_share=0.5, onset_intervals=3), {}),
+        (rules.IrregularIntervals(stability_ms=12, stability_intervals=1), {"timeout_s": 2.4}),
+        (rules.OnsetStability(), {"vt_bpm": 125}),
+        (rules.TwoOfThree(stability_ms=8), {}),
+        (rules.NormalShape(matches_needed=2, matches_of=20), {"timeout_s": 5}),
+        (rules.CombinedRule(rules=[rules.TwoOfThree(), rules.NormalShape()], needed="all"), {}),
+    ],
+    ids=lambda each: type(each).__name__,
+)
+def test_every_built_in_rule_has_c_that_agrees(rule, therapy, tmp_path):
+    setup, fits, recording = fitted("method=implant")
+    device = in_c(programmed(setup, rule, **therapy), fits, recording)
+    assert Step.TREAT_VT in device.steps
+    assert (Step.WITHHOLD in device.steps) != isinstance(rule, rules.NeverWithhold)
+    assert device.metrics(setup.core)["device_agreement"] == 1
+    for name, text in (device.unit.files() | device.self_test_files()).items():
+        (tmp_path / name).write_text(text)
+    assert build_and_run(tmp_path, ["egm_device.c", "egm_selftest.c"]).stdout.startswith(b"PASS")
 
 
 def test_gaps_and_a_lead_of_its_own_for_sensing_change_nothing_of_that():
@@ -70,13 +101,9 @@ def test_so_does_a_method_that_sees_every_beat_or_cannot_learn_in_c(method):
 
 def test_the_check_notices_a_device_that_decides_otherwise():
     setup, fold, recording = fitted("method=implant")
-    record = setup.sense(recording)
-    steps = setup.evaluate(record, fold).replay.steps
-    other = replace(setup.therapy, needed=11)
-    device = EmulatedDevice.of(
-        record, setup.shape, other, fold, calls_on(record, setup.shape, fold)
-    )
-    metrics = device.metrics(setup.shape.costing.core, steps)
+    steps = in_c(setup, fold, recording).steps
+    other = in_c(programmed(setup, needed=11), fold, recording)
+    metrics = replace(other, steps=steps).metrics(setup.core)
     assert metrics["device_agreement"] < 1
     assert metrics["device_therapies_alike"] < metrics["device_therapies"]
 

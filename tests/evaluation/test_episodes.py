@@ -8,7 +8,7 @@ import pytest
 import egmbench as eb
 from egmbench.evaluation.cohort import evaluate_cohort, fit_folds
 from egmbench.evaluation.results import replay_totals
-from egmbench.experiment.config.build import build_replay
+from egmbench.experiment.config.build import build_episodes
 from egmbench.experiment.config.composer import Composer
 from egmbench.experiment.config.configuration import compose_one
 from egmbench.recordings.dataset import Dataset
@@ -33,7 +33,7 @@ class InMemory(Dataset):
 
 
 def setup_of(*overrides):
-    return build_replay(compose_one(overrides, COMPOSER))
+    return build_episodes(compose_one(overrides, COMPOSER))
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def first_replayed(setup, change=lambda recording: recording):
     first, *rest = map(setup.dataset.load, setup.dataset.record_names())
     classes = {"normal": ("sinus",), "abnormal": ("VT",)}
     dataset = InMemory(modality="ventricular", recordings=(change(first), *rest), **classes)
-    setup = type(setup).of(replace(setup.shape, dataset=dataset), setup.therapy)
+    setup = replace(setup, dataset=dataset.for_replay())
     fold = fit_folds(setup, dataset.available())[first.name]
     return setup.evaluate(setup.sense(dataset.labelled(first.name)), fold).replay
 
@@ -88,9 +88,13 @@ def test_a_method_that_looks_ahead_is_caught(data):
             return np.abs(windows - windows.mean(axis=0)).sum(axis=1, keepdims=True)
 
     setup = setup_of(*data)
-    cheat = replace(setup.shape, method=eb.Method(AgainstAll(), eb.Threshold(resamples=0)))
+    (name, channel), cheat = (
+        *setup.channels.items(),
+        eb.Method(AgainstAll(), eb.Threshold(resamples=0)),
+    )
+    channels = {name: replace(channel, reader=replace(channel.reader, method=cheat))}
     with pytest.raises(eb.EgmbenchError, match="not causal"):
-        evaluate_cohort(replace(setup, shape=cheat))
+        evaluate_cohort(replace(setup, channels=channels))
 
 
 def test_a_missing_or_an_abnormal_template_is_counted(tmp_path):

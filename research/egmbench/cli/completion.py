@@ -11,9 +11,9 @@ from hydra.plugins.completion_plugin import CompletionPlugin
 
 from egmbench.errors import ConfigError, EgmbenchError
 from egmbench.experiment.config.composer import Composer
-from egmbench.experiment.config.tasks import primary_config
 from egmbench.experiment.config.overrides import read
 from egmbench.experiment.config.sweep import first_of
+from egmbench.experiment.config.tasks import primary_config
 from egmbench.settings import flattened, suggestion
 
 _PRIVATE = {"presets", "baseline", "profiles", "probe", "paper", "published"}
@@ -57,8 +57,7 @@ def _completions(
 ) -> Iterable[str]:
     """What may follow the `earlier` overrides, whether or not it begins like `word`."""
     with suppress(EgmbenchError):  # a half-typed line deserves no error
-        composer = Composer(config_dir
-from egmbench.experiment.config.tasks import primary_config(command, earlier))
+        composer = Composer(config_dir, primary_config(command, earlier))
         composed = composer.compose(first_of(read(earlier, sweeping=True), composer))
         key, equals, value = word.partition("=")
         if equals:

@@ -75,12 +75,12 @@ def test_the_terminal_and_the_page_answer_in_counts(done):
     page = (out / "report.html").read_text()
     for sentence in (
         "treats 3 of 4 sustained ventricular episodes, and gives 3 needless therapies",
-        "withholds 1 of the 3 needed and avoids 2 of the 3 needless therapies",
+        "withholds 1 of the 3 needed therapies, and avoids 2 of the 3 needless therapies",
         "could be chance",
     ):
         assert sentence in text and sentence in page
-    assert "withholds therapy from 14 s of VT" in page
-    assert "gives a needless therapy in aberrant" in page
+    assert "14 s of VT, withheld by cwa" in page and "8 of the last 8 beats looked normal" in page
+    assert "a needless therapy in aberrant" in page
 
 
 def test_methods_with_the_same_counts_share_first_place(data, out):

@@ -36,7 +36,7 @@ def test_every_config_builds(choice):
         ("datset.patients=2", "Did you mean dataset.patients?"),
         ("+frontend.colour=red", "no setting frontend.colour"),
         ("method=cwaa", "no method cwaa. Did you mean cwa?"),
-        ("dataset=nowhere", "Choose from: cudb, folder"),
+        ("dataset=nowhere", "Choose from: cinc2015, cudb, folder"),
         ("protocol=few_shot protocol.shots=0", "protocol.shots=0 is not possible"),
         ("frontend.rate_hz=fast", "frontend.rate_hz=fast is not possible"),
         ("frontend.rate_hz=nan", "frontend.rate_hz=nan is not possible"),

@@ -14,12 +14,13 @@ import pytest
 import wfdb
 
 import egmbench as eb
+from egmbench.evaluation.cohort import Job
 from egmbench.evaluation.encoding import encode
 from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.configuration import compose
 from egmbench.experiment.config.request import request
 from egmbench.experiment.running.plan import plan_all
-from egmbench.experiment.running.record_work import Job, on_record, work_on
+from egmbench.experiment.running.record_work import on_record, work_on
 from egmbench.sensing.frontend import Frontend
 from support import SMALL, run_cli
 from support_runs import PlugIn, stored_runs, tables

@@ -151,7 +151,9 @@ class EmulatedDevice:
         return segments
 
 
-def _agreement(python_s: Floats, python: NDArray[np.uint8], found_s: Floats, found: Ints) -> dict[str, float]:
+def _agreement(
+    python_s: Floats, python: NDArray[np.uint8], found_s: Floats, found: Ints
+) -> dict[str, float]:
     partner = matching.partners(python_s, found_s)
     alike = np.append(found, -1)[partner] == python  # the last is for a beat without a partner
     beats = len(python_s) + len(found_s) - np.count_nonzero(partner >= 0)

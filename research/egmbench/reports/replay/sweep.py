@@ -70,7 +70,11 @@ def sweep_chart(sweep: TherapySweep) -> Drawing:
             for name, label in zip(names, labels, strict=True):
                 own = table["series"] == name
                 line = "--" if table.loc[own, "control"].any() else "-"
-                look: dict[str, Any] = {"color": palette.colours[name], "marker": palette.markers[name], "ms": 4}
+                look: dict[str, Any] = {
+                    "color": palette.colours[name],
+                    "marker": palette.markers[name],
+                    "ms": 4,
+                }
                 axes.plot(
                     table.loc[own, "value"].map(places), values[own], line, label=label, **look
                 )
