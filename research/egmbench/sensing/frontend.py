@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -218,7 +219,7 @@ class Frontend:
                 f"A recording at {rate_hz:g} Hz has nothing above frontend.low_hz={self.low_hz:g}. "
                 "Lower that corner, or check the recording's rate."
             )
-        sections = signal.butter(self.filter_order, band_hz, "bandpass", fs=rate_hz, output="sos")
+        sections = _band_pass(self.filter_order, band_hz, rate_hz)
         ratio = resampling_ratio(rate_hz, self.rate_hz).as_integer_ratio()
         state, filtered, done = np.zeros((len(sections), 2)), np.empty(0), 0
         for first, stop in limits:
@@ -229,7 +230,7 @@ class Frontend:
                 filtered = np.concatenate([filtered, more]) if done > first else more
                 done += len(more)
                 filtered = filtered[max(0, len(filtered) - done + first) :]
-            yield signal.resample_poly(filtered[len(filtered) - done + first :], *ratio)
+            yield _resampled(filtered[len(filtered) - done + first :], *ratio)
 
     def quantised(self, signal_mv: Floats) -> Windows:
         """In ADC counts, clipped at full scale."""
@@ -254,3 +255,21 @@ def aligned(frontend: _Any, recording: Recording, template_s: Floats) -> _Any:
     return (
         frontend.aligned_to(recording, template_s) if isinstance(frontend, Frontend) else frontend
     )
+
+
+# Designing the two filters takes as long as running them over some minutes of signal.
+@lru_cache(maxsize=64)
+def _band_pass(order: int, band_hz: tuple[float, float], rate_hz: float) -> Floats:
+    return signal.butter(order, band_hz, "bandpass", fs=rate_hz, output="sos")
+
+
+@lru_cache(maxsize=16)
+def _anti_alias(factor: int) -> Floats:
+    """The filter that `resample_poly` would design each time."""
+    return signal.firwin(2 * RESAMPLER_REACH * factor + 1, 1 / factor, window=("kaiser", 5.0))
+
+
+def _resampled(signal_mv: Floats, up: int, down: int) -> Floats:
+    if up == down:
+        return signal_mv
+    return signal.resample_poly(signal_mv, up, down, window=_anti_alias(max(up, down)))

@@ -13,6 +13,17 @@ from egmbench.errors import EgmbenchError
 _EPOCHS_A_START = 100
 
 
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Sums then have one order, so the weights do not depend on the number of cores."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
 class Training:
     """Torch gives the error and its gradient. `torch.optim` would take seconds to import."""
 
@@ -25,6 +36,7 @@ class Training:
         self._parameters = self._random_start()
         self.error, self.epochs = np.inf, 0
 
+    @one_thread()
     def run_lbfgs(self, max_epochs: int, target_error: float) -> None:
         """Four units often stall in a local minimum, so start afresh and keep the lowest error."""
 
@@ -46,6 +58,7 @@ class Training:
             if result.fun < self.error:
                 self._parameters, self.error = result.x, float(result.fun)
 
+    @one_thread()
     def run_backpropagation(self, max_epochs: int, target_error: float, rate: float) -> None:
         self.error, gradient = self._error_and_gradient(self._parameters)
         while self.error >= target_error and self.epochs < max_epochs:
@@ -65,20 +78,9 @@ class Training:
         return self._rng.uniform(-0.5, 0.5, (inputs + 2) * hidden)
 
     def _error_and_gradient(self, parameters: Floats) -> tuple[float, Floats]:
-        with torch.enable_grad(), one_thread():
+        with torch.enable_grad():
             rows = torch.tensor(parameters.reshape(-1, self._shape[1]), requires_grad=True)
             outputs = torch.sigmoid(self._inputs @ rows[:-2] - rows[-2]) @ rows[-1]
             error = self._shares @ (outputs - self._targets) ** 2
             (gradient,) = torch.autograd.grad(error, rows)
         return error.item(), gradient.numpy().ravel()
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """Sums then have one order, so the weights do not depend on the number of cores."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)

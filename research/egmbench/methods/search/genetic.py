@@ -93,7 +93,7 @@ class GeneticSearch(Search):
         # Flipping the lowest k bits of a Gray code stays within 2^k cells.
         spacing = 2**self.bits / np.sqrt(self.spread)
         loose_bits = int(np.clip(round(np.log2(spacing) + 0.5 - 2.5 * progress), 2, self.bits))
-        seen = set(map(tuple, points.tolist()))
+        seen = set(zip(*points.T.tolist(), strict=True))
         children: list[tuple[int, int]] = []
         for attempt in range(4 * self.offspring):
             child = self._mutated_child(parents, attempt % len(parents), loose_bits)
