@@ -28,7 +28,7 @@ HERE = Path(__file__).parent
 OFFERED = yaml.safe_load((HERE / "release_b6973f5.yaml").read_text())
 CALLS = OFFERED["signatures"] | OFFERED["methods_of"]
 # These are inferred from the stored results, by statistics that a release may correct.
-INFERRED = r"_(low|high)$|^(verdict|comparison|conditions|accuracy_lcl_patients)$"
+INFERRED = r"_(low|high|needed)$|^(verdict|comparison|conditions|accuracy_lcl_patients)$"
 
 
 def test_every_target_path_resolves():

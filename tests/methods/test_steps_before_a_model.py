@@ -15,9 +15,9 @@ from support_c import on_host
 @pytest.mark.parametrize("beats", [256, 300, 478])
 def test_boosting_that_cuts_at_a_beats_own_value_has_a_cost_and_c(beats, tmp_path):
     model = make_pipeline(PCA(4), HistGradientBoostingClassifier(max_iter=15, random_state=0))
-    method = eb.Method(eb.RawSamples(), model).fit(*two_shapes(16, beats, noise=600))
+    method = eb.Method(eb.RawSamples(), model).fit(*two_shapes(48, beats, noise=1500))
     assert "not_converted" not in method.learned()
-    later = two_shapes(16, 400, seed=1, noise=600)[0]
+    later = two_shapes(48, 400, seed=1, noise=1500)[0]
     assert (on_host(method, later, tmp_path)[1] == method.predict(later)).mean() >= 0.99
 
 

@@ -59,7 +59,8 @@ def transformed(step: Any, features: Floats) -> Floats:
 
 
 def _refusal(step: Any) -> NotExportable:
-    name, settings = type(step).__name__, getattr(step, "get_params", dict)()
+    name = type(step).__name__
+    settings = step.get_params() if hasattr(step, "get_params") else {}
     for key, value in settings.items():
         if key.rpartition("__")[2] == "clip" and value is True:
             return NotExportable(
