@@ -5,7 +5,7 @@ LOWEST ?= .venv-lowest
 UNPINNED ?= none
 READY := .venv/.ready
 
-.PHONY: compare replay test test-lowest test-slurm lint docs notebooks reference install lock
+.PHONY: compare replay test test-slow test-lowest test-slurm lint docs notebooks reference install lock
 
 compare: $(READY)
 	$(BIN)/egmbench compare $(ARGS)
@@ -14,7 +14,10 @@ replay: $(READY)
 	$(BIN)/egmbench replay $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow and not slurm' $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 # The tests on the lowest version that pyproject.toml allows of each library, in a venv of its own.
 # UNPINNED=torch keeps the one that is there already, such as a CPU build.

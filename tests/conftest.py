@@ -1,7 +1,10 @@
 import gc
 import os
+import pkgutil
 import shutil
 import signal
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,11 +19,18 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+NOT_DRAWN = "Not drawn: see the fixture `drawing` in conftest.py."
+WITHOUT_PAGES = {
+    "egmbench.reports.cohort.page.report": lambda *_, **__: NOT_DRAWN,
+    "egmbench.reports.cohort.publish.paper_files": lambda *_, **__: {},
+}
+WITHOUT_PDFS = {"egmbench.reports.kit.drawing.pdf": lambda *_, **__: NOT_DRAWN.encode()}
 
 # Tests never reach the user's own tracking server, and two of them run at a time.
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # so a command starts workers only if n_jobs asks for them
 
 # A shell starts a background job with Ctrl-C ignored, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -36,6 +46,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+pytest.register_assert_rewrite("support_claims")
 
 
 @pytest.fixture(scope="session")
@@ -45,12 +56,31 @@ def shared():
     return SHARED
 
 
-@pytest.fixture(scope="module", autouse=True)
-def pdfs_only_where_read(request):
-    """They take as long as the rest of a small report. A module asks with `READS_PDFS = True`."""
+@contextmanager
+def replaced(functions):
     with pytest.MonkeyPatch.context() as patch:
-        if not getattr(request.module, "READS_PDFS", False):
-            patch.setattr("egmbench.reports.kit.drawing.pdf", lambda figure: b"not drawn")
+        for name, function in functions.items():
+            patch.setattr(name, function)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def drawing(request):
+    """Drawing is half of a small command, so a comparison writes only its CSV files unless asked.
+
+    A test asks for the page, the figures and tables/ with the fixture `pages`, a fixture by
+    `with drawing():`, and a module with `READS_PAGES = True`. `READS_PDFS = True` adds the PDFs.
+    """
+    real = {name: pkgutil.resolve_name(name) for name in WITHOUT_PAGES}
+    pages = {} if getattr(request.module, "READS_PAGES", False) else WITHOUT_PAGES
+    pdfs = {} if getattr(request.module, "READS_PDFS", False) else WITHOUT_PDFS
+    with replaced(pages | pdfs):
+        yield partial(replaced, real)
+
+
+@pytest.fixture
+def pages(drawing):
+    with drawing():
         yield
 
 

@@ -1,6 +1,11 @@
 """Made-up beats of two shapes, in ADC counts."""
 
+from dataclasses import replace
+
 import numpy as np
+
+from egmbench.experiment.config.build import build_setup
+from egmbench.experiment.config.configuration import compose
 
 
 def two_shapes(samples, beats=40, seed=0, noise=12):
@@ -36,3 +41,17 @@ def pairs_of(features, classifiers, one_in=1):
         if not {f, c} & {*_SMALLER, "ridge"} and (row + column) % one_in == 0
     ]
     return plain + _ANCHOR_PAIRS
+
+
+def setup_of_pair(features, classifier):
+    """Hydra takes half a second for each new choice, so the two parts are composed apart.
+
+    Only a threshold's config reads that of the features.
+    """
+    chosen = ["method=lwt_roc", f"features={features}", *smaller(features)]
+    partner = [f"classifier={classifier}", *smaller(classifier)]
+    if classifier.startswith("threshold"):
+        return build_setup(compose([*chosen, *partner]))
+    first, second = compose(chosen), compose(["method=lwt_roc", *partner])
+    settings = first.settings | {"classifier": second.settings["classifier"]}
+    return build_setup(replace(first, settings=settings))

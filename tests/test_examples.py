@@ -6,6 +6,8 @@ import inspect
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ import pytest
 
 import egmbench
 from support import SMALL, run_cli
+from support_claims import CLAIMS, Ran, said
 
 ROOT = Path(__file__).parents[1]
 MODULES = [
@@ -48,6 +51,7 @@ def test_a_public_name_is_documented_in_full(name):
     assert re.search(rf":: egmbench.{name}\n", (ROOT / "docs/reference/api.rst").read_text())
 
 
+@pytest.mark.slow
 def test_the_docstrings_examples_run(here):
     known = {"egmbench": egmbench, "np": np}
     found = {
@@ -56,33 +60,69 @@ def test_the_docstrings_examples_run(here):
     assert not [name for name, result in found.items() if result.failed or not result.attempted]
 
 
-@pytest.mark.parametrize("page", ["development.md", "reference/python.md"])
-def test_a_page_s_python_runs(page, here, capsys):
-    exec("".join(blocks(f"docs/{page}", "python")), {})
-    assert re.search(r"\b[01]\.\d", capsys.readouterr().out)
+def test_the_python_page_s_example_gives_what_it_says(here, capsys):
+    page, names = "docs/reference/python.md", {}
+    exec("".join(blocks(page, "python")), names)
+    printed, rows = capsys.readouterr().out, names["found"].patients
+
+    words = r"compares (\w+) methods on (\w+) simulated patients, and then fits one method"
+    assert [rows.method.nunique(), rows.patient.nunique()] == said((ROOT / page).read_text(), words)
+    assert rows.signal.str.startswith("simulated").all()
+    for method, mean in rows.groupby("method").balanced_accuracy.mean().items():
+        shown = re.search(rf"{method} +(\S+)", printed)[1]
+        assert float(shown) == pytest.approx(mean, abs=1e-6)
+    # It is "the method that a run would use", so by hand it scores what it scored in the run.
+    (row,) = rows.query("method == 'lwt_roc' and record == 'v01'").itertuples()
+    assert float(printed.splitlines()[-1].split()[0]) == pytest.approx(row.accuracy)
+    assert names["method"].operations().total == row.ops_total
 
 
-@pytest.mark.parametrize(
-    ("page", "smaller"),
-    [
-        ("tutorial.md", SMALL),
-        ("guides/wrong-beat.md", SMALL[1:]),
-        ("guides/replay.md", ("dataset.records=[e01,e03]", "n_jobs=1")),
-        ("guides/sweeps.md", ("dataset.patients=5", *SMALL[1:])),
-    ],
-)
-def test_a_guide_s_commands_run(page, smaller, here):
-    """Slurm has a test of its own."""
+def test_the_plain_calls_give_the_command_s_numbers_without_hydra_or_mlflow(here):
+    script = "".join(blocks("docs/development.md", "python"))
+    script += "import sys; assert not {'hydra', 'mlflow'} & set(sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    shown = {record: float(score) for record, score in map(str.split, printed.splitlines())}
+
+    same = ("dataset.patients=4", "dataset.rhythms=[sinus,vt]", "protocol=normal_only")
+    same += ("features.max_shift=0", "features.squared=false")
+    rows = egmbench.run(*same, method="cwa", controls=False, n_jobs=1).patients
+    assert shown == pytest.approx(rows.set_index("record").balanced_accuracy.to_dict())
+
+
+# What is added to a guide's commands to make them quick, by words that the command contains.
+QUICKER = {
+    "tutorial.md": {"compare": SMALL[:3], "separation": SMALL, "normal_only": SMALL, "run": SMALL},
+    "guides/wrong-beat.md": {"compare": SMALL[2:]},
+    "guides/replay.md": {"replay": ("dataset.records=[e01,e03]", "n_jobs=1")},
+    "guides/sweeps.md": {
+        "run": (*SMALL, "dataset.patients=2"),
+        "compare": (*SMALL, "dataset.patients=1", "methods=[cwa,lwt_roc]"),
+        "tune": (*SMALL, "dataset.patients=5", "--trials", "3"),
+    },
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", QUICKER)
+def test_a_guide_s_commands_do_what_it_says(page, here, pages):
+    """support_claims.py has the checks. Slurm has a test of its own."""
+    text, waiting = (ROOT / "docs" / page).read_text(), list(CLAIMS[page])
+    assert waiting
     script = "".join(each for each in blocks(f"docs/{page}", "sh") if "slurm" not in each)
-    commands = [shlex.split(line) for line in script.replace("\\\n", "").splitlines()]
-    for _, command, *arguments in commands:
-        shorter = {"show": (), "tune": (*smaller, "--trials", "3")}.get(command, smaller)
-        outcome = run_cli(command, *arguments, *shorter)
+    for line in script.replace("\\\n", "").splitlines():
+        typed = shlex.split(line)[1:]
+        added = [each for words, more in QUICKER[page].items() if words in line for each in more]
+        outcome = run_cli(*typed, *added)
         assert outcome.code == 0, outcome.err
-    assert commands
+        ran = Ran(typed, " ".join((outcome.err + outcome.out).split()), here)
+        for claim in [each for each in waiting if each.command in line]:
+            claim.check(ran, *said(text, claim.words))
+            waiting.remove(claim)
+    assert not waiting, "The page no longer has the commands of these claims."
 
 
-def test_the_own_method_example_runs(here):
+@pytest.mark.slow
+def test_the_own_method_example_runs(here, pages):
     for block in blocks("docs/guides/own-method.md", "(?:yaml|python)"):
         if name := re.search(r"# (mine/\S+)\n", block):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)

@@ -36,7 +36,7 @@ def compare(output, *overrides):
     return pd.read_csv(output / "patients.csv")
 
 
-def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch):
+def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch, pages):
     monkeypatch.chdir(tmp_path)
     Path("exports").mkdir()
     for rhythm, both_mv in zip(("sinus", "vt"), passages(), strict=True):
@@ -96,7 +96,7 @@ def test_vfdb_ranks_the_methods_on_detected_beats(out, shared):
 
 
 @pytest.fixture(scope="module")
-def hostile(tmp_path_factory):
+def hostile(tmp_path_factory, drawing):
     """A run on files whose headers name the patient, under names like formulas and markup."""
     folder, output = tmp_path_factory.mktemp("exports"), tmp_path_factory.mktemp("out")
     sinus, vt = passages()
@@ -120,10 +120,11 @@ def hostile(tmp_path_factory):
     pd.DataFrame(rows, columns=["file", "patient", "label"]).to_csv(folder / "labels.csv")
 
     shared = ("protocol=by_class", f"output_dir={output}", f"dataset.abnormal=['{label}','@VT']")
-    outcomes = [
-        run_cli("compare", "dataset=folder", f"dataset.root={folder}", *shared, *QUICK),
-        run_cli("inspect", folder, "--json", *shared),
-    ]
+    with drawing():
+        outcomes = [
+            run_cli("compare", "dataset=folder", f"dataset.root={folder}", *shared, *QUICK),
+            run_cli("inspect", folder, "--json", *shared),
+        ]
     return output, "".join(each.out + each.err for each in outcomes)
 
 

@@ -4,14 +4,12 @@ import numpy as np
 import pytest
 
 import egmbench as eb
-from egmbench.experiment.config.build import build_setup
 from egmbench.experiment.config.composer import Composer
-from egmbench.experiment.config.configuration import compose_one
 from egmbench.methods.c_program import full_scale_windows, method_files, steady
 from egmbench.methods.features.haar import HaarMatch
 from egmbench.methods.features.landmarks import FeaturePoints
 from egmbench.methods.features.sparse import SparseTemplate
-from support_beats import pairs_of, smaller, two_shapes
+from support_beats import pairs_of, setup_of_pair, two_shapes
 from support_c import on_host
 
 COMPOSER = Composer()
@@ -77,9 +75,7 @@ def test_the_features_equal_pythons(features, samples, tolerance, tmp_path):
     ("features", "classifier"), pairs_of(*map(COMPOSER.options, ("features", "classifier")), 3)
 )
 def test_a_pair_of_parts_decides_as_python_does(features, classifier, tmp_path):
-    overrides = ["method=lwt_roc", f"features={features}", f"classifier={classifier}"]
-    overrides += smaller(features, classifier)
-    method = build_setup(compose_one(overrides, COMPOSER)).method.seeded(0).fit(*two_shapes(32))
+    method = setup_of_pair(features, classifier).method.seeded(0).fit(*two_shapes(32))
     windows = awkward_windows(32)
     expected = method.predict(windows)
 

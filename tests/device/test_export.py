@@ -119,7 +119,7 @@ def test_a_record_that_cannot_be_exported(overrides, message, tmp_path):
     assert not (tmp_path / "export").exists()
 
 
-def test_an_estimator_without_c_is_refused_by_export_and_unpriced_in_a_run(neighbours, out):
+def test_an_estimator_without_c_is_refused_by_export_and_unpriced_in_a_run(neighbours, out, pages):
     refused = run_cli("export", *SMALL, *neighbours, "record=v01", f"output_dir={out}")
     assert refused.code == 1
     assert "KNeighborsClassifier cannot be converted to C" in refused.err

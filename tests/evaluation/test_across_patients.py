@@ -191,7 +191,7 @@ def test_a_sensitivity_is_reached_on_the_training_patients(method, cohort):
     assert np.array_equal(abnormal_scores("protocol.sensitivity=0.3"), own)
 
 
-def test_a_comparison_shows_bystanders_controls_and_the_use_of_timing(cohort, out):
+def test_a_comparison_shows_bystanders_controls_and_the_use_of_timing(cohort, out, pages):
     methods = "methods=[lwt_roc,sparse_match]"
     done = run_cli("compare", *settings(cohort), methods, f"output_dir={out}")
     assert done.code == 0

@@ -64,7 +64,7 @@ def test_the_sham_exposes_a_method_that_learns_the_recording(fault, tmp_path, ou
     assert controls.balanced_accuracy["rate_only"] < 0.6
 
 
-def test_different_shapes_beat_the_sham_and_the_controls_are_kept_apart(tmp_path, out):
+def test_different_shapes_beat_the_sham_and_the_controls_are_kept_apart(tmp_path, out, pages):
     data = cohort(tmp_path, wider=2, faster=1.5)
     settings = {"output_dir": str(out), "protocol": "by_passage"}
     found = egmbench.compare(*data, methods=["cwa", "lwt_roc"], **settings)

@@ -10,10 +10,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
 import egmbench as eb
-from egmbench.experiment.config.build import build, build_setup
+from egmbench.experiment.config.build import build
 from egmbench.experiment.config.composer import Composer
 from egmbench.experiment.config.configuration import compose_one
-from support_beats import pairs_of, smaller, two_shapes
+from support_beats import pairs_of, setup_of_pair, smaller, two_shapes
 
 COMPOSER = Composer()
 FEATURES, CLASSIFIERS = COMPOSER.options("features"), COMPOSER.options("classifier")
@@ -60,8 +60,7 @@ def test_bad_beats_are_refused(part):
 
 @pytest.mark.parametrize(("features", "classifier"), pairs_of(FEATURES, CLASSIFIERS))
 def test_every_pair_runs(features, classifier):
-    overrides = ["method=lwt_roc", f"features={features}", f"classifier={classifier}"]
-    setup = build_setup(compose_one(overrides + smaller(features, classifier), COMPOSER))
+    setup = setup_of_pair(features, classifier)
     samples = setup.frontend.samples + 2 * setup.method.margin
     (windows, classes), (later, later_classes) = two_shapes(samples), two_shapes(samples, seed=1)
     untouched = windows.copy()

@@ -101,7 +101,7 @@ def test_other_beats_are_scored_only_where_the_file_has_them(tmp_path):
     )
 
 
-def test_an_edited_file_is_scored_again_and_the_report_does_not_vouch_for_it(written, out):
+def test_an_edited_file_is_scored_again_and_the_report_does_not_vouch_for_it(written, out, pages):
     table, file = answers(written.split), out / "scores.csv"
     command = ("run", *DATA, "n_jobs=1", "controls=false", "method=from_file")
     scores = []

@@ -20,7 +20,7 @@ from support_runs import PlugIn, client_of, free_port, stored_runs
 TWO = (*SMALL, "dataset.patients=2")
 
 
-def test_a_comparison_is_a_parent_that_holds_its_report(out, monkeypatch):
+def test_a_comparison_is_a_parent_that_holds_its_report(out, monkeypatch, pages):
     monkeypatch.setenv("MLFLOW_TRACKING_USERNAME", "ada")
     command = ("compare", *TWO, "methods=[cwa,bam]", "controls=true", f"output_dir={out}")
     assert run_cli(*command).code == 0

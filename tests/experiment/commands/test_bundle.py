@@ -20,7 +20,7 @@ tracking_uri: null  # or http://me:secret@head:5000
 """
 
 
-def test_a_rerun_from_the_bundle_gives_the_same_numbers(tmp_path, out, monkeypatch):
+def test_a_rerun_from_the_bundle_gives_the_same_numbers(tmp_path, out, monkeypatch, pages):
     data, own = tmp_path / "ward 7", PlugIn(tmp_path / "my code").folder
     for record in ("v01", "v02"):
         written_as_wfdb(data, record)

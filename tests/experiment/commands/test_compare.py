@@ -45,9 +45,10 @@ INDEPENDENT = {
 
 
 @pytest.fixture(scope="module")
-def compared(tmp_path_factory):
+def compared(tmp_path_factory, drawing):
     out = tmp_path_factory.mktemp("compare") / "my results (é) 100% #1"
-    return out, run_cli("compare", *SMALL, f"output_dir={out}")
+    with drawing():  # so that the panels of every default method are drawn once
+        return out, run_cli("compare", *SMALL, f"output_dir={out}")
 
 
 def test_the_terminal_names_the_data_the_methods_and_the_files(compared):
@@ -163,7 +164,7 @@ def test_a_command_without_any_result_leaves_the_last_tables(out):
     assert tables(out) == before
 
 
-def test_a_users_estimator_runs_with_its_cost_unknown(out, tmp_path):
+def test_a_users_estimator_runs_with_its_cost_unknown(out, tmp_path, pages):
     folder = PlugIn(tmp_path / "my conf").folder
     rows = eb.compare(*SMALL, methods=["cwa", "mine"], config_dir=folder, output_dir=out).patients
     mine = rows[rows.method == "mine"]

@@ -69,7 +69,7 @@ def mine(tmp_path, out):
     return (*plug_in.flags, *SMALL, "dataset.patients=2", "method=mine", f"output_dir={out}")
 
 
-def test_each_kind_of_fault_costs_one_record(mine, out, tmp_path):
+def test_each_kind_of_fault_costs_one_record(mine, out, tmp_path, pages):
     outcome = run_cli("run", "-m", *mine, f"+classifier.fault={','.join(REASONS)}", "timeout_s=2")
 
     assert outcome.code == 1

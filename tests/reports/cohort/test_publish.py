@@ -17,7 +17,7 @@ from egmbench.reports.cohort.comparison import show
 from egmbench.reports.cohort.publish import publish
 from support_reports import HOSTILE, cohort, hostile_runs, left_out, result, run
 
-READS_PDFS = True
+READS_PAGES = READS_PDFS = True
 CSV_NAMES = ("patients", "summary", "pairs", "skipped", "controls", "selection", "cohorts")
 PROMISED_COLUMNS = (
     "dataset,protocol,method,seed,patient,record,n_train,n_test,tp,fn,tn,fp,accuracy,"
