@@ -4,7 +4,6 @@ import pkgutil
 import shutil
 import signal
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -69,13 +68,18 @@ def drawing(request):
     """Drawing is half of a small command, so a comparison writes only its CSV files unless asked.
 
     A test asks for the page, the figures and tables/ with the fixture `pages`, a fixture by
-    `with drawing():`, and a module with `READS_PAGES = True`. `READS_PDFS = True` adds the PDFs.
+    `with drawing():`, and a module with `READS_PAGES = True`. The PDFs of any report's figures need
+    `with drawing(pdfs=True):` or `READS_PDFS = True`.
     """
-    real = {name: pkgutil.resolve_name(name) for name in WITHOUT_PAGES}
-    pages = {} if getattr(request.module, "READS_PAGES", False) else WITHOUT_PAGES
-    pdfs = {} if getattr(request.module, "READS_PDFS", False) else WITHOUT_PDFS
-    with replaced(pages | pdfs):
-        yield partial(replaced, real)
+    real = {name: pkgutil.resolve_name(name) for name in WITHOUT_PAGES | WITHOUT_PDFS}
+
+    def drawn(pdfs=False):
+        return replaced(real if pdfs else {name: real[name] for name in WITHOUT_PAGES})
+
+    no_pages = {} if getattr(request.module, "READS_PAGES", False) else WITHOUT_PAGES
+    no_pdfs = {} if getattr(request.module, "READS_PDFS", False) else WITHOUT_PDFS
+    with replaced(no_pages | no_pdfs):
+        yield drawn
 
 
 @pytest.fixture

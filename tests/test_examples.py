@@ -77,6 +77,7 @@ def test_the_python_page_s_example_gives_what_it_says(here, capsys):
     assert names["method"].operations().total == row.ops_total
 
 
+@pytest.mark.slow
 def test_the_plain_calls_give_the_command_s_numbers_without_hydra_or_mlflow(here):
     script = "".join(blocks("docs/development.md", "python"))
     script += "import sys; assert not {'hydra', 'mlflow'} & set(sys.modules)"

@@ -36,6 +36,7 @@ def compare(output, *overrides):
     return pd.read_csv(output / "patients.csv")
 
 
+@pytest.mark.slow
 def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch, pages):
     monkeypatch.chdir(tmp_path)
     Path("exports").mkdir()
@@ -56,6 +57,7 @@ def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch, pages)
     assert replayed.code == 0, replayed.err
 
 
+@pytest.mark.slow
 def test_a_mitdb_record_gives_the_same_counts_in_every_format(tmp_path, shared, out):
     root, records = shared / "data/mitdb", {"203": "csv", "208": "edf", "119": "mat"}
     signals_mv = {
@@ -84,6 +86,7 @@ def test_a_mitdb_record_gives_the_same_counts_in_every_format(tmp_path, shared, 
     assert differences.abs().to_numpy().max() <= 2
 
 
+@pytest.mark.slow
 def test_vfdb_ranks_the_methods_on_detected_beats(out, shared):
     overrides = (
         "dataset=vfdb",

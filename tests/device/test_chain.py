@@ -162,6 +162,7 @@ def test_the_band_pass_is_the_one_that_was_fitted_behind(order, band_hz, recorde
     assert np.linalg.norm(found - wanted) < 0.05 * np.linalg.norm(wanted)
 
 
+@pytest.mark.slow
 def test_the_chain_decides_a_real_record_as_python_does(shared, tmp_path):
     pytest.importorskip("unicorn", reason="needs the device extra")
     mitdb = ("dataset=mitdb", f"dataset.root={shared / 'data/mitdb'}")

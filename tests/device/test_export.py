@@ -56,6 +56,7 @@ def neighbours(tmp_path):
     return ("--config-dir", tmp_path / "mine", "method=lwt_roc", "classifier=neighbours")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", fitted_presets(Composer()))
 def test_every_preset_passes_its_self_test_on_the_host_and_on_both_cores(method, m4, tmp_path):
     small = (*SMALL, *smaller(method))

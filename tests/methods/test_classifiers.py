@@ -97,6 +97,7 @@ def test_a_rare_class_weighs_as_much_as_a_common_one(classifier):
     assert classifier.predict(rng.normal(1.5, 1, (2000, 1))).mean() > 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dataset", ["synthetic_ventricular", "synthetic_atrial"])
 def test_the_network_converges_for_every_separable_simulated_patient(dataset):
     from sklearn.pipeline import make_pipeline

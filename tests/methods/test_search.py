@@ -71,6 +71,7 @@ def test_the_genetic_search_makes_no_class_that_another_process_would_lack():
     assert b"deap" not in pickle.dumps(fitted)
 
 
+@pytest.mark.slow
 def test_the_genetic_search_nears_a_fine_grid_on_real_records(shared):
     setup = build_setup(
         compose(["dataset=mitdb", f"dataset.root={shared}/data/mitdb", "method=packets_ffnn"])

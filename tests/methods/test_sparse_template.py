@@ -73,6 +73,7 @@ def test_more_points_than_samples_are_refused():
         eb.make_method("method=sparse_template", "features.points=33")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("protocol", "least"), [("thirds", 0.975), ("few_shot", 0.945)])
 def test_its_accuracy_on_mitdb(shared, protocol, least):
     data = ["dataset=mitdb", f"dataset.root={shared / 'data' / 'mitdb'}"]

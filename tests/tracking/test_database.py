@@ -24,6 +24,7 @@ def old(tmp_path):
     return tmp_path / "old/mlflow.db"
 
 
+@pytest.mark.slow
 def test_a_report_leaves_a_colleagues_store_as_it_is(old, tmp_path):
     before, then = contents(old.parent), pd.read_csv(old.parent / "patients.csv")
     assert run_cli("report", f"tracking_uri=sqlite:///{old}", f"output_dir={tmp_path}").code == 0
@@ -31,6 +32,7 @@ def test_a_report_leaves_a_colleagues_store_as_it_is(old, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "patients.csv")[then.columns], then)
 
 
+@pytest.mark.slow
 def test_an_upgrade_can_be_interrupted_keeps_the_original_and_says_so(old, monkeypatch, capsys):
     def interrupted(copy):
         copy.write_bytes(b"half done")

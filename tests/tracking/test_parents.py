@@ -120,6 +120,7 @@ print(mlflow.pyfunc.load_model(sys.argv[2]).predict(numpy.load("windows.npy")).t
 """
 
 
+@pytest.mark.slow
 def test_a_saved_method_predicts_the_same_without_the_users_folder(out, tmp_path):
     folder = PlugIn(tmp_path / "plug-in").folder
     asked = {"method": "mine", "config_dir": folder, "output_dir": out}

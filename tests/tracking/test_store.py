@@ -54,6 +54,7 @@ def test_mlflows_limits_lose_nothing(store, out):
     assert [result.record for result in loaded.results] == names
 
 
+@pytest.mark.slow
 def test_more_than_a_thousand_runs_are_read(store, out):
     run_id = store.save(a_run()).run_id
     with closing(sqlite3.connect(out / "mlflow.db")) as database, database:
@@ -114,6 +115,7 @@ def test_a_damaged_store_is_named_and_left_alone(tmp_path):
     assert (tmp_path / "mlflow.db").read_text() == "not a database"
 
 
+@pytest.mark.slow
 def test_a_store_that_refuses_keeps_the_work_for_the_retry(store, out, tmp_path):
     plug_in = PlugIn(tmp_path / "plug-in")
     command = ["run", *plug_in.flags, *SMALL, "method=mine", f"output_dir={out}"]
@@ -131,6 +133,7 @@ def test_a_store_that_refuses_keeps_the_work_for_the_retry(store, out, tmp_path)
     assert plug_in.new_fits() == 0
 
 
+@pytest.mark.slow
 def test_runs_go_to_the_server_that_the_environment_names(out, tmp_path, monkeypatch):
     with served(out) as address:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
@@ -141,6 +144,7 @@ def test_runs_go_to_the_server_that_the_environment_names(out, tmp_path, monkeyp
     assert len(stored_runs(out)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("given", "expected"), [(None, "true"), ("false", "false")])
 def test_telemetry_is_off_before_the_import_unless_the_user_chose(given, expected, out):
     script = f"""

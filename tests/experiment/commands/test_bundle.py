@@ -6,6 +6,7 @@ import shutil
 import zipfile
 
 import pandas as pd
+import pytest
 
 import egmbench as eb
 from support import run_cli
@@ -20,6 +21,7 @@ tracking_uri: null  # or http://me:secret@head:5000
 """
 
 
+@pytest.mark.slow
 def test_a_rerun_from_the_bundle_gives_the_same_numbers(tmp_path, out, monkeypatch, pages):
     data, own = tmp_path / "ward 7", PlugIn(tmp_path / "my code").folder
     for record in ("v01", "v02"):

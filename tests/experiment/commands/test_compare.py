@@ -185,6 +185,7 @@ def test_every_public_name_imports():
     assert all(getattr(eb, name).__name__ == name for name in eb.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", INDEPENDENT)
 def test_mitdb_agrees_with_an_independent_implementation(protocol, shared, out, pytestconfig):
     """The reference results do, and a few of their records come out the same today."""

@@ -35,6 +35,7 @@ def papers(tmp_path_factory, empty_store):
     return out / "papers"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ITEMS)
 def test_every_table_and_figure_is_written_labelled_and_logged(paper, papers):
     tables, figures = (numbers.split() for numbers in ITEMS[paper])
@@ -50,6 +51,7 @@ def test_every_table_and_figure_is_written_labelled_and_logged(paper, papers):
     assert client.search_runs([client.get_experiment_by_name(f"egmbench-{paper}").experiment_id])
 
 
+@pytest.mark.slow
 def test_what_follows_from_formulas_matches(papers):
     throne = pd.read_csv(papers / "throne1989/table_1.csv")
     assert list(throne.ours) == list(throne.published)
@@ -61,6 +63,7 @@ def test_what_follows_from_formulas_matches(papers):
     ]
 
 
+@pytest.mark.slow
 def test_published_values_feed_no_computation_and_one_paper_keeps_the_others(papers, monkeypatch):
     def spoiled(value):
         if isinstance(value, dict):
@@ -96,6 +99,7 @@ def test_the_tables_have_the_papers_patients_and_the_verdicts_more():
     assert [sizes[name] for name in ITEMS] == [[19], [10, 10], [24, 19, 2, 4, 18, 9, 2], [30], [10]]
 
 
+@pytest.mark.slow
 def test_a_row_that_real_data_cannot_supply_says_so(shared, out):
     data = ["dataset=mitdb", f"dataset.root={shared}/data/mitdb", "dataset.records=[119]"]
     done = eb.reproduce(*data, paper=["devoir2005", "morris_klt"], output_dir=out, n_jobs=1)
@@ -148,6 +152,7 @@ def test_each_label_goes_to_its_own_rhythm(own_folder, overrides, expected):
     assert found == expected
 
 
+@pytest.mark.slow
 def test_a_folder_gets_a_protocol_that_fits_its_shams_and_a_column_of_its_own(own_folder, papers):
     out = shutil.copytree(papers.parent, papers.parent.with_name("both"))
     done = eb.reproduce(*own_folder, paper="throne1989", output_dir=out, n_jobs=1)
@@ -175,6 +180,7 @@ def test_thrones_threshold_sees_no_abnormal_beat():
         assert len(thresholds) == 1
 
 
+@pytest.mark.slow
 def test_every_table_compiles(papers, tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")

@@ -21,6 +21,7 @@ def trial_runs(out):
     return client.search_runs([client.get_experiment_by_name("egmbench-tune").experiment_id])
 
 
+@pytest.mark.slow
 def test_a_search_under_a_budget_resumes_and_writes_a_method_that_compare_runs(out):
     command = ("tune", *SEARCH, *DATA, f"output_dir={out}", "--folds=2", "--max-ops=1500")
     assert run_cli(*command, "--trials=10").code == 0

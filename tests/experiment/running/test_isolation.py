@@ -69,6 +69,7 @@ def mine(tmp_path, out):
     return (*plug_in.flags, *SMALL, "dataset.patients=2", "method=mine", f"output_dir={out}")
 
 
+@pytest.mark.slow
 def test_each_kind_of_fault_costs_one_record(mine, out, tmp_path, pages):
     outcome = run_cli("run", "-m", *mine, f"+classifier.fault={','.join(REASONS)}", "timeout_s=2")
 
@@ -86,6 +87,7 @@ def test_each_kind_of_fault_costs_one_record(mine, out, tmp_path, pages):
     assert not psutil.pid_exists(child) or psutil.Process(child).status() == "zombie"
 
 
+@pytest.mark.slow
 def test_a_part_that_cannot_even_be_built_costs_its_configuration(mine, out):
     assert run_cli("run", "-m", *mine, "+classifier.at_once=abort,exit,never").code == 1
     assert set(pd.read_csv(out / "patients.csv").configuration) == {"mine classifier.at_once=never"}
@@ -94,6 +96,7 @@ def test_a_part_that_cannot_even_be_built_costs_its_configuration(mine, out):
     assert "line 10" in reasons
 
 
+@pytest.mark.slow
 def test_an_unseeded_method_repeats_whatever_the_workers(mine, out):
     def areas(*overrides):
         unseeded = ("classifier._target_=faulty.Unseeded", "force=true")

@@ -14,6 +14,7 @@ from support_runs import PlugIn, running, stored_runs, tables, wait_until
 STOPPED = "Stopped. The same command goes on from here.\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "n_jobs"), [(signal.SIGINT, 1), (signal.SIGKILL, 2)])
 def test_a_stopped_command_goes_on_where_it_was(stop, n_jobs, tmp_path, out):
     plug_in = PlugIn(tmp_path / "plug-in")
@@ -110,6 +111,7 @@ sys.exit(sum(racer.exitcode != 0 for racer in racers))
 """
 
 
+@pytest.mark.slow
 def test_eight_processes_start_at_once_on_an_empty_store(tmp_path):
     command = [*SMALL, "dataset.patients=1", f"output_dir={tmp_path}/new"]
     race = subprocess.run(
@@ -121,10 +123,16 @@ def test_eight_processes_start_at_once_on_an_empty_store(tmp_path):
     assert {run.info.status for run in runs} == {"FINISHED"}
 
 
+@pytest.mark.slow
 def test_serial_workers_and_the_joblib_launcher_give_identical_tables(tmp_path, out):
     plug_in = PlugIn(tmp_path / "plug (in)")
     sweep = ["run", "-m", *plug_in.flags, *SMALL, "method=mine,packets_ffnn,wavelet_svm"]
-    sweep += ["classifier.broken=false,true", f"output_dir={out}", "force=true"]
+    sweep += [
+        "dataset.patients=2",
+        "classifier.broken=false,true",
+        f"output_dir={out}",
+        "force=true",
+    ]
     found = []
     for engine in ([], ["n_jobs=2"], ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]):
         outcome = run_cli(*sweep, *engine)

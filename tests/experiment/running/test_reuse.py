@@ -52,6 +52,7 @@ def test_a_repeat_computes_and_logs_nothing_new(fits, out):
     assert len(stored_runs(out)) == 2
 
 
+@pytest.mark.slow
 def test_a_renamed_folder_keeps_its_work(fits, out):
     fits()
     renamed = out.rename(out.with_name("renamed"))
@@ -78,6 +79,7 @@ def test_an_edit_to_a_module_that_the_method_imports_recomputes(fits, plug_in, o
     assert list(rebuilt.tp) == list(before.fn)
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_module_that_is_loaded_by_name_recomputes(fits, plug_in, out):
     method = plug_in.folder / "my_method.py"
     by_name = "import importlib\nFLIPPED = importlib.import_module('my_' + 'rules').FLIPPED"
@@ -92,6 +94,7 @@ def test_an_edit_to_a_module_that_is_loaded_by_name_recomputes(fits, plug_in, ou
     assert list(pd.read_csv(out / "patients.csv").tp) == list(before.fn)
 
 
+@pytest.mark.slow
 def test_an_edit_to_egmbench_itself_changes_the_key_unless_it_is_to_the_reports(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(Path(eb.__file__).parent, tmp_path / "egmbench", ignore=ignored)
@@ -110,6 +113,7 @@ def test_an_edit_to_egmbench_itself_changes_the_key_unless_it_is_to_the_reports(
     assert len(set(later)) == 3
 
 
+@pytest.mark.slow
 def test_the_data_counts_by_its_content(fits, tmp_path):
     recording = build_setup(compose(SMALL)).dataset.load("v01")
     beats = np.isin(recording.beat_labels, ["sinus", "vt"])
@@ -150,6 +154,7 @@ def test_a_damaged_cache_is_computed_again(fits, out):
     assert tables(out) == first
 
 
+@pytest.mark.slow
 def test_a_failure_is_marked_and_never_cached_and_the_rest_go_on(fits, plug_in, out):
     sweep = ("-m", "classifier.broken=true,false", "frontend.bits=10,99")
     assert fits(*sweep, code=1) == 6
@@ -185,6 +190,7 @@ os.replace = replace_until_full
 """
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_work_and_loses_none(fits, plug_in, out, monkeypatch):
     monkeypatch.setattr(os, "replace", os.replace)  # so that it is put back
     (plug_in.folder / "my_rules.py").write_text(FILLING_DISK)
@@ -201,6 +207,7 @@ def test_a_full_disk_stops_the_work_and_loses_none(fits, plug_in, out, monkeypat
     assert tables(out) == resumed
 
 
+@pytest.mark.slow
 def test_a_deleted_folder_is_made_anew_in_the_same_process(fits, out):
     fits()
     shutil.rmtree(out)

@@ -69,6 +69,7 @@ def test_a_report_goes_on_without_a_damaged_run_and_a_repeat_mends_it(out):
     assert len(stored_runs(out)) == 2
 
 
+@pytest.mark.slow
 def test_joblibs_workers_end_with_the_command(tmp_path, out):
     plug_in = PlugIn(tmp_path / "plug-in")
     (plug_in.folder / "hang").touch()
@@ -134,6 +135,7 @@ egmbench.BinArea().fit(windows, np.arange(20) % 2).transform(windows)
 """
 
 
+@pytest.mark.slow
 def test_kernels_run_where_neither_the_installation_nor_the_home_can_be_written(tmp_path):
     package = Path(eb.__file__).parent
     for source in (each for each in package.rglob("*.*") if "__pycache__" not in each.parts):
@@ -187,6 +189,7 @@ print(json.dumps([ours(dict(after[0].items() - before[0].items())), before[1:] =
 """
 
 
+@pytest.mark.slow
 def test_the_python_api_leaves_its_caller_as_it_was_and_saves_models_quietly(tmp_path, out):
     environment = {name: value for name, value in os.environ.items() if "MLFLOW" not in name}
     environment["DO_NOT_TRACK"] = "true"  # the script imports MLflow before egmbench can say so

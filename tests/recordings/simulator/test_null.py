@@ -33,6 +33,7 @@ def score(configuration):
     return fmean(result.metrics["balanced_accuracy"] for result in results)
 
 
+@pytest.mark.slow
 @CHAMBERS
 @pytest.mark.parametrize(
     "method", [RAW_SVM, *(f"method={name} search=fixed" for name in fitted_presets(COMPOSER))]

@@ -6,6 +6,8 @@ from egmbench.reports.cohort.publish import publish
 from support import SMALL, run_cli
 from support_reports import cohort, cohort_runs, hostile_runs, large_sweep, result, run
 
+pytestmark = pytest.mark.slow
+
 READS_PAGES = True
 LAPTOP = {"width": 1366, "height": 768}
 # The labels of a drawing that meet each other or leave it. A text's box has some air around it.

@@ -17,7 +17,7 @@ from egmbench.reports.cohort.comparison import show
 from egmbench.reports.cohort.publish import publish
 from support_reports import HOSTILE, cohort, hostile_runs, left_out, result, run
 
-READS_PAGES = READS_PDFS = True
+READS_PAGES = True
 CSV_NAMES = ("patients", "summary", "pairs", "skipped", "controls", "selection", "cohorts")
 PROMISED_COLUMNS = (
     "dataset,protocol,method,seed,patient,record,n_train,n_test,tp,fn,tn,fp,accuracy,"
@@ -42,14 +42,16 @@ def shown(comparison, width=80, terminal=False):
 
 
 @pytest.fixture(scope="module")
-def published(tmp_path_factory):
+def published(tmp_path_factory, drawing):
     folder = tmp_path_factory.mktemp("published")
-    return publish(RUNS, folder), folder
+    with drawing(pdfs=True):
+        return publish(RUNS, folder), folder
 
 
 @pytest.fixture(scope="module")
-def hostile(tmp_path_factory):
-    return publish(hostile_runs(), tmp_path_factory.mktemp("hostile"))
+def hostile(tmp_path_factory, drawing):
+    with drawing(pdfs=True):
+        return publish(hostile_runs(), tmp_path_factory.mktemp("hostile"))
 
 
 def test_the_files_hold_the_frames(published):
@@ -63,8 +65,11 @@ def test_the_files_hold_the_frames(published):
     assert pd.read_csv(folder / "summary.csv").ops_total.isna().tolist() == [False, False, True]
 
 
-def test_the_same_runs_in_any_order_give_the_same_bytes(published, tmp_path):
-    for first, second in zip(published[0].files, publish(RUNS[::-1], tmp_path).files, strict=True):
+def test_the_same_runs_in_any_order_give_the_same_bytes(published, tmp_path, drawing):
+    with drawing(pdfs=True):
+        again = publish(RUNS[::-1], tmp_path)
+    assert (tmp_path / "figures/roc.pdf").read_bytes().startswith(b"%PDF")
+    for first, second in zip(published[0].files, again.files, strict=True):
         assert first.read_bytes() == second.read_bytes(), first.name
 
 
