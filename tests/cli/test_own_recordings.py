@@ -36,7 +36,8 @@ def compare(output, *overrides):
     return pd.read_csv(output / "patients.csv")
 
 
-def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch, pages):
     monkeypatch.chdir(tmp_path)
     Path("exports").mkdir()
     for rhythm, both_mv in zip(("sinus", "vt"), passages(), strict=True):
@@ -56,6 +57,7 @@ def test_the_guide_leads_from_exports_to_a_ranking(tmp_path, monkeypatch):
     assert replayed.code == 0, replayed.err
 
 
+@pytest.mark.slow
 def test_a_mitdb_record_gives_the_same_counts_in_every_format(tmp_path, shared, out):
     root, records = shared / "data/mitdb", {"203": "csv", "208": "edf", "119": "mat"}
     signals_mv = {
@@ -84,6 +86,7 @@ def test_a_mitdb_record_gives_the_same_counts_in_every_format(tmp_path, shared, 
     assert differences.abs().to_numpy().max() <= 2
 
 
+@pytest.mark.slow
 def test_vfdb_ranks_the_methods_on_detected_beats(out, shared):
     overrides = (
         "dataset=vfdb",
@@ -96,7 +99,7 @@ def test_vfdb_ranks_the_methods_on_detected_beats(out, shared):
 
 
 @pytest.fixture(scope="module")
-def hostile(tmp_path_factory):
+def hostile(tmp_path_factory, drawing):
     """A run on files whose headers name the patient, under names like formulas and markup."""
     folder, output = tmp_path_factory.mktemp("exports"), tmp_path_factory.mktemp("out")
     sinus, vt = passages()
@@ -120,10 +123,11 @@ def hostile(tmp_path_factory):
     pd.DataFrame(rows, columns=["file", "patient", "label"]).to_csv(folder / "labels.csv")
 
     shared = ("protocol=by_class", f"output_dir={output}", f"dataset.abnormal=['{label}','@VT']")
-    outcomes = [
-        run_cli("compare", "dataset=folder", f"dataset.root={folder}", *shared, *QUICK),
-        run_cli("inspect", folder, "--json", *shared),
-    ]
+    with drawing():
+        outcomes = [
+            run_cli("compare", "dataset=folder", f"dataset.root={folder}", *shared, *QUICK),
+            run_cli("inspect", folder, "--json", *shared),
+        ]
     return output, "".join(each.out + each.err for each in outcomes)
 
 

@@ -56,6 +56,7 @@ def neighbours(tmp_path):
     return ("--config-dir", tmp_path / "mine", "method=lwt_roc", "classifier=neighbours")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", fitted_presets(Composer()))
 def test_every_preset_passes_its_self_test_on_the_host_and_on_both_cores(method, m4, tmp_path):
     small = (*SMALL, *smaller(method))
@@ -119,7 +120,7 @@ def test_a_record_that_cannot_be_exported(overrides, message, tmp_path):
     assert not (tmp_path / "export").exists()
 
 
-def test_an_estimator_without_c_is_refused_by_export_and_unpriced_in_a_run(neighbours, out):
+def test_an_estimator_without_c_is_refused_by_export_and_unpriced_in_a_run(neighbours, out, pages):
     refused = run_cli("export", *SMALL, *neighbours, "record=v01", f"output_dir={out}")
     assert refused.code == 1
     assert "KNeighborsClassifier cannot be converted to C" in refused.err

@@ -20,7 +20,7 @@ from support_runs import PlugIn, client_of, free_port, stored_runs
 TWO = (*SMALL, "dataset.patients=2")
 
 
-def test_a_comparison_is_a_parent_that_holds_its_report(out, monkeypatch):
+def test_a_comparison_is_a_parent_that_holds_its_report(out, monkeypatch, pages):
     monkeypatch.setenv("MLFLOW_TRACKING_USERNAME", "ada")
     command = ("compare", *TWO, "methods=[cwa,bam]", "controls=true", f"output_dir={out}")
     assert run_cli(*command).code == 0
@@ -120,6 +120,7 @@ print(mlflow.pyfunc.load_model(sys.argv[2]).predict(numpy.load("windows.npy")).t
 """
 
 
+@pytest.mark.slow
 def test_a_saved_method_predicts_the_same_without_the_users_folder(out, tmp_path):
     folder = PlugIn(tmp_path / "plug-in").folder
     asked = {"method": "mine", "config_dir": folder, "output_dir": out}

@@ -45,9 +45,10 @@ INDEPENDENT = {
 
 
 @pytest.fixture(scope="module")
-def compared(tmp_path_factory):
+def compared(tmp_path_factory, drawing):
     out = tmp_path_factory.mktemp("compare") / "my results (é) 100% #1"
-    return out, run_cli("compare", *SMALL, f"output_dir={out}")
+    with drawing():  # so that the panels of every default method are drawn once
+        return out, run_cli("compare", *SMALL, f"output_dir={out}")
 
 
 def test_the_terminal_names_the_data_the_methods_and_the_files(compared):
@@ -163,7 +164,7 @@ def test_a_command_without_any_result_leaves_the_last_tables(out):
     assert tables(out) == before
 
 
-def test_a_users_estimator_runs_with_its_cost_unknown(out, tmp_path):
+def test_a_users_estimator_runs_with_its_cost_unknown(out, tmp_path, pages):
     folder = PlugIn(tmp_path / "my conf").folder
     rows = eb.compare(*SMALL, methods=["cwa", "mine"], config_dir=folder, output_dir=out).patients
     mine = rows[rows.method == "mine"]
@@ -184,6 +185,7 @@ def test_every_public_name_imports():
     assert all(getattr(eb, name).__name__ == name for name in eb.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", INDEPENDENT)
 def test_mitdb_agrees_with_an_independent_implementation(protocol, shared, out, pytestconfig):
     """The reference results do, and a few of their records come out the same today."""
