@@ -7,6 +7,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
 from egmbench.errors import EgmbenchError, IneligibleRecord
@@ -180,12 +181,10 @@ def evaluate_cohorts(
     def finished(cohort: C) -> tuple[C, list[RecordResult]]:
         results = [each for each in work.pop(cohort).values() if isinstance(each, RecordResult)]
         taking_part = [e for e in results if e.status != "skipped" or e.reason == FITTED_ON_ONLY]
-        reasons = copies.among(
-            taking_part,
-            sketch=lambda result: scheduler.sketch(cohort, result),
-            load=lambda record: cohort.setup().dataset.load(record),
-        )
-        return cohort, [e.failed(reasons[e.record]) if e.record in reasons else e for e in results]
+        if not taking_part:
+            return cohort, results
+        sketch = partial(scheduler.sketch, cohort)
+        return cohort, copies.checked(results, taking_part, cohort.setup().dataset, sketch)
 
     for cohort, name, result in scheduler.evaluate(jobs):
         work[cohort][name] = result

@@ -25,5 +25,5 @@ def seeded_globals(base: int, *names: str | int) -> Iterator[None]:
         np.random.seed(seed)  # noqa: NPY002
         if torch := sys.modules.get("torch"):
             restore.callback(torch.set_rng_state, torch.get_rng_state())
-            torch.manual_seed(seed)
+            torch.default_generator.manual_seed(seed)
         yield

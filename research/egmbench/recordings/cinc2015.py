@@ -25,8 +25,9 @@ _CAVEATS = (
     "In cinc2015 only the 10 s before each alarm are labelled, so a therapy at any other time is "
     "unscored. A true ventricular alarm may be only five beats long, so none counts as a sustained "
     "episode.",
-    "In cinc2015 one patient may have given several records, and the files do not say which. Each "
-    "record counts as a patient, so intervals over patients are somewhat too narrow.",
+    "In cinc2015 one patient may have given several records, and the files do not say which. "
+    "Only records whose signals overlap count as one patient, so intervals over patients are "
+    "somewhat too narrow.",
 )
 
 
@@ -57,6 +58,10 @@ class Cinc2015Dataset(WfdbDataset):
                 "threshold: `egmbench replay dataset=cinc2015 method=cwa classifier.nominal=0.95`."
             )
         super().prepare()
+
+    def may_share_a_patient(self, first: str, second: str) -> bool:
+        """Two alarms within five minutes give records that overlap. No record is fitted on."""
+        return True
 
     @property
     def caveats(self) -> tuple[str, ...]:

@@ -138,6 +138,10 @@ class Dataset(ABC):
         """Whether the record may serve in the fit for other patients."""
         return self.has_training_beats
 
+    def may_share_a_patient(self, first: str, second: str) -> bool:
+        """Whether two records may be one person's without the data set knowing it."""
+        return False
+
     def is_scored(self, record: str) -> bool:
         return True
 

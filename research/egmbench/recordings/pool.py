@@ -84,6 +84,10 @@ class Pool(Dataset):
         has_beats = self.each[member_of(record)].has_training_beats
         return has_beats and (member_of(record) in self.fit_only or not self.fit_only)
 
+    def may_share_a_patient(self, first: str, second: str) -> bool:
+        (name, _, one), (other_name, _, other) = first.partition("/"), second.partition("/")
+        return name == other_name and bool(self.each[name].may_share_a_patient(one, other))
+
     def is_scored(self, record: str) -> bool:
         return member_of(record) not in self.fit_only
 

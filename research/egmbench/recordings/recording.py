@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -137,6 +138,10 @@ class Recording:
 
     def stretches(self) -> list[tuple[int, int]]:
         """The (start, stop) samples of each continuous segment between the gaps."""
+        return list(self._stretches)
+
+    @cached_property
+    def _stretches(self) -> list[tuple[int, int]]:
         return true_runs(np.isfinite(self.signal_mv))
 
 

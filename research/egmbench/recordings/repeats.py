@@ -87,13 +87,12 @@ def check_apart(recording: Recording, fit_s: Floats, test_s: Floats) -> None:
             )
 
 
-def shared_signals(
+def overlapping(
     sketches: Mapping[str, Landmarks],
     patients: Mapping[str, str],
     load: Callable[[str], Recording],
-) -> dict[str, str]:
-    """The records that share samples with another patient's, and why. Only suspects are loaded."""
-    reasons: dict[str, str] = {}
+) -> Iterator[tuple[str, str, str]]:
+    """The records of two patients that share samples, and where. Only suspects are loaded."""
     for (first, second), places in _suspects(sketches, patients).items():
         one, other = load(first), load(second)
         for at, lag in _likeliest(*np.array(places).T):
@@ -103,8 +102,19 @@ def shared_signals(
                     f"({other.place(at + lag)}) have the same samples, so one person would count "
                     "twice. Remove the copy, or give both records one patient."
                 )
-                reasons = {first: reason, second: reason} | reasons
+                yield first, second, reason
                 break
+
+
+def shared_signals(
+    sketches: Mapping[str, Landmarks],
+    patients: Mapping[str, str],
+    load: Callable[[str], Recording],
+) -> dict[str, str]:
+    """The same, with the first reason for each record."""
+    reasons: dict[str, str] = {}
+    for first, second, reason in overlapping(sketches, patients, load):
+        reasons = {first: reason, second: reason} | reasons
     return reasons
 
 

@@ -138,7 +138,7 @@ class BeatsSetup:
             return self._skipped(record, fold, str(error))
         beats = self.beats(prepared)
         if file := self.method.scores_file:
-            file.require(beats.test)
+            file.require(beats.test, self.dataset.available())
             beats = replace(beats, others=beats.others[file.holds(beats.others)])
         method = self.fitted(beats, fold)
         if keep:

@@ -145,8 +145,10 @@ def _plan(
     own_code = (
         code if classifying == settings else code_digest(classifying, configuration.config_dir)
     )
-    noise = build(settings["robustness"]).noise_fingerprint()
     file = setup.method.scores_file if isinstance(setup, BeatsSetup) else None
+    # Which rows of a file serve a record depends on the names of the other records.
+    scores = file and [file.fingerprint(), setup.dataset.available()]
+    noise = build(settings["robustness"]).noise_fingerprint()
     # The data enters a result's key by its content, so the data set's own settings are left out.
     rest = _without(classifying, ["dataset"])
     return Plan(
@@ -157,7 +159,7 @@ def _plan(
         warnings=listed[cohort][1],
         fit_key=digest(_without(settings, DEVICE)),
         calls_key=digest(classifying),
-        cache_key=own_code and digest(own_code, rest, noise, file and file.fingerprint()),
+        cache_key=own_code and digest(own_code, rest, noise, scores),
         across_patients=setup.across_patients,
     )
 
