@@ -15,6 +15,8 @@ NOISE_KEYS = ("robustness.noise", "robustness.noise_record")  # idle without rob
 _CHOICES = ("dataset", "protocol", "detector")
 _NOT_THE_DATA = ("seed", "dataset.root", "dataset.records", "dataset.bystanders")
 _UNDISTURBED = {"robustness.jitter_ms": 0, "robustness.final_gain": 1}
+# A replay's own. They are left out at these values, which runs of earlier releases lack.
+USUAL_TIMING = {"robustness.from_s": 60, "robustness.burst_every_s": 30}
 
 
 def comparable(runs: Sequence[Run]) -> list[tuple[str, list[Run]]]:
@@ -59,6 +61,7 @@ def context_of(run: Run) -> dict[str, Any]:
     settings = flattened({key: value for key, value in run.conditions.items() if value})
     noiseless = settings.get("robustness.snr_db") is None
     ignored = (*_NOT_THE_DATA, *(NOISE_KEYS if noiseless else ()))
+    ignored += tuple(key for key, usual in USUAL_TIMING.items() if settings.get(key) == usual)
     if run.task is BEATS:
         ignored += ("dataset.treat",)
     choices = {group: run.choices.get(group) for group in _CHOICES}

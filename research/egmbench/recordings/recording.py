@@ -75,6 +75,8 @@ class Recording:
         The periods in which the annotator could not read the signal. Nothing in them is scored.
     labelling
         What these labels mean. `Dataset.labelled` fills it in.
+    undisturbed
+        Where noise or drift was added: the recording without it.
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Recording:
     rhythms: tuple[Span, ...] = ()
     unreadable: tuple[Span, ...] = ()
     labelling: Labelling = field(default_factory=Labelling)
+    undisturbed: "Recording | None" = None
 
     @property
     def duration_s(self) -> float:

@@ -52,6 +52,7 @@ _known: WeakKeyDictionary[Recording, Landmarks] = WeakKeyDictionary()
 
 
 def landmarks_of(recording: Recording) -> Landmarks:
+    recording = recording.undisturbed or recording  # added noise must not hide a copy
     if recording not in _known:
         _known[recording] = _landmarks(recording.signal_mv)
     return _known[recording]

@@ -1,4 +1,4 @@
-"""Disturbances of the test beats only: noise, gain drift and alignment jitter."""
+"""Noise, gain drift and alignment jitter. Nothing that is fitted on is ever disturbed."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from egmbench.recordings.recording import Recording
 from egmbench.sensing.converter import resampling_ratio
 from egmbench.settings import Finite, NonNegative, Positive
 
-_BEAT_REACH_S = 0.05
+BEAT_REACH_S = 0.05
 _FLAT = 1e-12  # of the noise's power over the whole recording
 
 
@@ -27,6 +27,10 @@ class Robustness:
 
     The gain moves evenly from 1 at the first test beat to `final_gain` at the last. `jitter_ms` is
     the standard deviation of an error added to each window's position after alignment.
+
+    The last four are for a replay, which disturbs the recording itself from `from_s` on. With
+    `burst_s`, the noise is there for so long in every `burst_every_s`. `leads` has the roles of the
+    leads to disturb; by default, all.
     """
 
     snr_db: Annotated[Finite, Field(ge=-100, le=200)] | None = None
@@ -34,8 +38,17 @@ class Robustness:
     noise_record: str | None = None
     jitter_ms: Annotated[NonNegative, Field(le=100)] = 0.0  # further, a window may meet a gap
     final_gain: Positive = 1.0
+    from_s: NonNegative = 60.0
+    burst_s: Positive | None = None
+    burst_every_s: Positive = 30.0
+    leads: tuple[Literal["shape", "sense", "atrial", "second"], ...] | None = None
 
     def __post_init__(self) -> None:
+        if self.burst_s is not None and self.burst_s >= self.burst_every_s:
+            raise ConfigError(
+                f"robustness.burst_s={self.burst_s:g} leaves no pause between the bursts. Keep it "
+                f"under robustness.burst_every_s={self.burst_every_s:g}."
+            )
         if (self.noise == "recorded") != (self.noise_record is not None):
             raise ConfigError(
                 "robustness.noise=recorded and robustness.noise_record=PATH go together, "
@@ -57,8 +70,8 @@ class Robustness:
             signal_mv = signal_mv * np.interp(clock_s, times_s[[0, -1]], [1, self.final_gain])
         if self.snr_db is not None:
             rng = np.random.default_rng(derive_seed(seed, recording.name, "noise"))
-            added = self._noise(rng, len(signal_mv), recording.rate_hz)
-            reach = round(_BEAT_REACH_S * recording.rate_hz)
+            added = self.drawn_noise(rng, len(signal_mv), recording.rate_hz)
+            reach = round(BEAT_REACH_S * recording.rate_hz)
             centres = np.rint(times_s * recording.rate_hz).astype(np.int64)
             beats = centres[:, None] + np.arange(-reach, reach + 1)
             beat_power = signal_mv[beats].var(axis=1).mean()
@@ -77,7 +90,7 @@ class Robustness:
         rng = np.random.default_rng(derive_seed(seed, record, "jitter"))
         return rng.normal(0, self.jitter_ms / 1000, beats)
 
-    def _noise(self, rng: np.random.Generator, samples: int, rate_hz: float) -> Floats:
+    def drawn_noise(self, rng: np.random.Generator, samples: int, rate_hz: float) -> Floats:
         if self.noise != "recorded":
             return (noise.muscle if self.noise == "muscle" else noise.mains)(rng, samples, rate_hz)
         recorded, recorded_rate_hz = self._read_noise()

@@ -134,7 +134,7 @@ def test_an_unlabelled_recording_is_replayed_and_left_unscored(tmp_path, out):
         ("dataset.sense_lead=tip", "no lead tip"),
         ("detector=fixed", "not causal"),
         ("protocol=thirds", "protocol=normal_only"),
-        ("robustness.snr_db=10", "egmbench compare"),
+        ("robustness.jitter_ms=3", "Use robustness.snr_db"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(override, words, out):

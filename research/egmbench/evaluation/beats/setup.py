@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from egmbench.errors import IneligibleRecord
+from egmbench.errors import ConfigError, IneligibleRecord
 from egmbench.evaluation.across_patients import AcrossPatients
 from egmbench.evaluation.beats.cost import Costing
 from egmbench.evaluation.beats.disturbance import disturbed_beats
@@ -51,6 +51,17 @@ class BeatsSetup:
     probe: Probe | None = None
     sham: Sham | None = None
     seed: Natural = 0
+
+    def __post_init__(self) -> None:
+        if self.robustness.active and self.method.scores_file:
+            raise ConfigError(
+                "method=from_file cannot be disturbed: its scores were made elsewhere, on the "
+                "clean beats. Leave out that method, or the robustness settings."
+            )
+        if self.robustness.burst_s or self.robustness.leads:
+            raise ConfigError(
+                "robustness.burst_s and robustness.leads are for `egmbench replay`. Leave them out."
+            )
 
     @property
     def across_patients(self) -> bool:

@@ -70,6 +70,8 @@ class EpisodesSetup:
 
     def training_data(self, record: MonitoredRecord) -> dict[str, TrainingRecord] | None:
         """For each channel in which the record has enough beats of both classes."""
+        if clean := record.recording.undisturbed:
+            record = self.sense(clean)
         found = {}
         for name, reader in self.readers.items():
             sensed = record.channels[name].labelled

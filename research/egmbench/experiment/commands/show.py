@@ -24,7 +24,9 @@ from egmbench.reports.kit import captions
 from egmbench.reports.viewer.lanes import Lane, lane_of
 from egmbench.reports.viewer.page import viewer_page
 from egmbench.sensing.detectors import Detector
+from egmbench.sensing.disturbed import disturbed
 from egmbench.sensing.events import Sensed, select_events, sense
+from egmbench.sensing.robustness import Robustness
 from egmbench.settings import did_you_mean, first_few, flattened
 from egmbench.therapy.track import VENTRICULAR
 
@@ -82,7 +84,7 @@ def show(*overrides: str, config_dir: str | Path | None = None, **settings: obje
     for caution in cautions:
         logging.getLogger("egmbench").warning(f"Warning: {caution}")
     page = viewer_page(
-        recording,
+        _as_replayed(groups[0], recording),
         sensed[0][0].times_s,
         sensed[0][0].labels,
         lanes,
@@ -109,6 +111,8 @@ def _latest_with(record: str, runs: Sequence[Run]) -> list[Group]:
     groups.sort(key=lambda group: max(run.used_at_ms for run in group.method_runs), reverse=True)
     alike = [each for each in groups if _source(each) == _source(groups[0])]
     latest = {each.task: each for each in reversed(alike)}
+    if EPISODES in latest and _disturbance(latest[EPISODES]).active:  # its signal is its own
+        return groups[:1]
     return [latest[task] for task in (BEATS, EPISODES) if task in latest]
 
 
@@ -150,7 +154,7 @@ def _sensed(
     detector = settings.get("detector") and _built(settings["detector"], Detector, "detector.")
     moved = {"root": dataset.root} if hasattr(dataset, "root") else {}
     dataset = _built(settings["dataset"] | moved, Dataset, "dataset.")
-    recording = dataset.resolved(recording)
+    recording = _as_replayed(group, dataset.resolved(recording))
     if group.task is EPISODES:
         replayed = MonitoredRecord.of(recording, {VENTRICULAR: detector})
         beats, now = (
@@ -162,6 +166,17 @@ def _sensed(
         events = select_events(recording, beats)
         now = SensedRecord(recording=recording, events=events).fingerprint
     return beats, now != group.fingerprints.get(record, now)
+
+
+def _as_replayed(group: Group, recording: Recording) -> Recording:
+    """With the very noise and drift that a replay added."""
+    if group.task is EPISODES and (robustness := _disturbance(group)).active:
+        return disturbed(recording, robustness, group.method_runs[0].settings["seed"])
+    return recording
+
+
+def _disturbance(group: Group) -> Robustness:
+    return _built(group.method_runs[0].settings["robustness"], Robustness, "robustness.")
 
 
 def _built(settings: Mapping[str, Any], kind: type, prefix: str) -> Any:

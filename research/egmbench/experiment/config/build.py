@@ -31,7 +31,9 @@ from egmbench.experiment.config.sources import (
 )
 from egmbench.methods.method import Method
 from egmbench.moved import current_path, resolve
+from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.pool import Pool
+from egmbench.sensing.disturbed import Disturbed
 from egmbench.settings import checked
 from egmbench.therapy.defibrillator import Defibrillator
 from egmbench.therapy.rules import check_rule
@@ -110,14 +112,9 @@ def build_episodes(configuration: Configuration) -> EpisodesSetup:
             "A defibrillator has no label of its patient, so its template is the first steady "
             "beats, and the rest is fitted on other patients. Use protocol=normal_only."
         )
-    if built["robustness"].active:
-        raise ConfigError(
-            "A replay plays each recording as it is. Leave out the robustness settings, or study "
-            "noise, drift and jitter with `egmbench compare`."
-        )
     reader = ShapeReader(built["frontend"], _method(built), protocol.shots) if has_method else None
     return EpisodesSetup(
-        dataset=built["dataset"].for_replay(),
+        dataset=_replayed(built),
         channels={VENTRICULAR: Channel(built["detector"] or None, reader)},
         device=Defibrillator(therapy, built["rule"]),
         protocol=protocol,
@@ -145,6 +142,11 @@ def build_setup(configuration: Configuration) -> BeatsSetup:
         costing=_costing(built) if costed else None,
         seed=built["seed"],
     )
+
+
+def _replayed(built: Mapping[str, Any]) -> Dataset:
+    dataset, robustness = built["dataset"].for_replay(), built["robustness"]
+    return Disturbed.of(dataset, robustness, built["seed"]) if robustness.active else dataset
 
 
 def _groups(

@@ -59,6 +59,14 @@ class Plan:
         return digest(self.configuration.settings.get("detector"))
 
     @property
+    def disturbance(self) -> object:
+        """What a replay does to the recording as it is read."""
+        settings = self.configuration.settings
+        if self.configuration.task is EPISODES and build(settings["robustness"]).active:
+            return settings["robustness"], settings["seed"]
+        return None
+
+    @property
     def cache(self) -> Cache:
         execution = self.configuration.execution
         return Cache(execution.cache, execution.force)
@@ -125,7 +133,7 @@ def by_cohort(plans: Sequence[Plan]) -> list[list[Plan]]:
 
     cohorts = defaultdict(list)
     for plan in sorted(plans, key=frontend_of):
-        cohorts[digest(plan.configuration.settings["dataset"])].append(plan)
+        cohorts[digest(plan.configuration.settings["dataset"], plan.disturbance)].append(plan)
     return list(cohorts.values())
 
 

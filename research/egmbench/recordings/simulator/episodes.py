@@ -5,9 +5,11 @@ around it. So only its own shape tells a beat of VT from a harmless one at the s
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from egmbench.errors import ConfigError
 from egmbench.hashing import derive_seed
@@ -40,14 +42,21 @@ _HARMLESS = {
     "noise": (0.35, (4, 9)),
 }
 _SUSTAINED_S, _SHORT_S = (15, 30), (2, 6)
+_EXERCISE_S, _TALL_S, _EXERCISE_BPM = 60.0, 20.0, (100, 135)
+_T_WAVE_SLOWING = 0.5
 _BEAT_LABELS = ("sinus", "ectopic", "svt", "af", "aberrant_svt", "noise", "vt", "vf")
 
 
 @dataclass(frozen=True, kw_only=True)
 class EpisodeCohort(Simulation):
-    """Ten minutes of each patient. Every fourth has no ventricular arrhythmia."""
+    """Ten minutes of each patient. Every fourth has no ventricular arrhythmia.
+
+    With `t_wave_size`, a minute is added. It holds an exercise in which the T wave is steep, and
+    its wavefront is that share of the beat's own.
+    """
 
     patients: Count = 16
+    t_wave_size: Annotated[float, Field(gt=0, le=3)] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -65,7 +74,12 @@ class EpisodeCohort(Simulation):
         rng = np.random.default_rng(derive_seed(self.seed, record, "episodes"))
         patient = self._patient(rng, record)
         spans = tuple(_schedule(rng, number=int(record[1:])))
-        waves = sorted(_heartbeats(rng, patient, spans), key=lambda each: each.time_s)
+        waves = list(_heartbeats(rng, patient, spans))
+        if self.t_wave_size is not None:
+            exercise = Span(spans[-1].end_s, spans[-1].end_s + _EXERCISE_S, "tall_t_waves")
+            waves += _exercise(rng, patient, exercise, self.t_wave_size)
+            spans += (exercise,)
+        waves.sort(key=lambda each: each.time_s)
         waves = [each for each in waves if 0 <= each.time_s < spans[-1].end_s]
         artefacts = [each for span in spans for each in _lead_noise(rng, patient, span)]
         samples = round(spans[-1].end_s * RATE_HZ)
@@ -139,6 +153,26 @@ def _cycle_s(span: Span, time_s: float, resting_s: float, top_bpm: float) -> flo
         return 60 / top_bpm
     from_edge_s = min(time_s - span.start_s, span.end_s - time_s)
     return 60 / float(np.interp(from_edge_s, [0, _RAMP_S], [60 / resting_s, top_bpm]))
+
+
+def _exercise(
+    rng: np.random.Generator, patient: Patient, span: Span, t_wave_size: float
+) -> Iterator[Deflection]:
+    """Sinus rhythm, under any zone. The T waves are tall for the first part of it."""
+    beat, cycle_s = patient.normal[0], 60 / rng.uniform(*_EXERCISE_BPM)
+    tall = replace(
+        beat,
+        amplitude_mv=t_wave_size * beat.amplitude_mv,
+        angle_rad=beat.angle_rad + np.pi,
+        speed_mm_per_ms=_T_WAVE_SLOWING * beat.speed_mm_per_ms,
+    )
+    time_s = span.start_s + patient.sinus_cycle_s
+    while time_s < span.end_s:
+        is_tall = time_s < span.start_s + _TALL_S
+        own = replace(patient, t_wave=(tall,)) if is_tall else patient
+        yield Deflection(time_s, "sinus", patient.normal)
+        yield from waves_around(own, time_s, time_s, cycle_s)
+        time_s += cycle_s * np.exp(rng.normal(0, 0.02))
 
 
 def _lead_noise(rng: np.random.Generator, patient: Patient, span: Span) -> Iterator[Deflection]:

@@ -47,9 +47,7 @@ def _sweep(layout: Layout, swept: TherapySweep, figures: FigureCache) -> dict[st
     first, overview = swept.comparisons[0], None
     suffix = layout.suffixes[first]
     if len(swept.values) == len(swept.comparisons) <= MOST_SETTINGS and _has_overview(first):
-        named = {
-            f"{swept.key}={each.group.context[swept.key]}: ": each for each in swept.comparisons
-        }
+        named = {f"{swept.key}={swept.value_in(each)}: ": each for each in swept.comparisons}
         overview = figures.figure(
             f"replay-overview{suffix}", overview_chart, named, sweep.stamp(swept)
         )

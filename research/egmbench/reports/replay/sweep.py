@@ -1,4 +1,4 @@
-"""A sweep of `therapy` or `rule`, as one table and one picture."""
+"""A sweep of `therapy`, `rule` or `robustness`, as one table and one picture."""
 
 from typing import Any
 
@@ -14,10 +14,11 @@ from egmbench.reports.replay import tables, wording
 _UNTREATED = "untreated by rate alone"
 _MOST_LINES = 14
 _PANELS = ("Needless therapies", "Withheld or late", "Episodes untreated or late, in all")
+_PANELS_IF_DISTURBED = (_PANELS[0], "Withheld", "Late", _PANELS[2])
 CELLS = "A cell has the withheld or late therapies, and after the stroke the needless ones."
 _YARDSTICK = (
-    "Withheld and late are counted against rate alone with the same therapy settings. A setting "
-    f"that treats less also withholds less, so read them beside the episodes {_UNTREATED}."
+    "Withheld and late are counted against rate alone with the same settings. A setting that "
+    f"treats less also withholds less, so read them beside the episodes {_UNTREATED}."
 )
 
 
@@ -60,13 +61,17 @@ def sweep_chart(sweep: TherapySweep) -> Drawing:
         zip(sweep.values, numbers if numbers.notna().all() else numbers.index, strict=True)
     )
     missed = table["episodes"] - table["treated"] + table["late"].fillna(0)
-    counts = (table["inappropriate"], table["withheld_or_late"], missed)
+    titles: tuple[str, ...] = _PANELS
+    counts = [table["inappropriate"], table["withheld_or_late"], missed]
+    if sweep.key.startswith("robustness."):
+        titles, counts[1:2] = _PANELS_IF_DISTURBED, [table["withheld"], table["late"].fillna(0)]
     palette, labels = style.Palette(names), shortened(names)
     legend_pt = 44 + max(map(style.text_width, labels))
     sizes = {"left": 30, "width": 170, "below": 38, "height": 170, "above": 16}
-    with style.chart(stamp(sweep), **sizes, right=2 * 205 + legend_pt) as (figure, first):
-        panels = [first, *(style.beside(first, 205 * at) for at in (1, 2))]
-        for axes, title, values in zip(panels, _PANELS, counts, strict=True):
+    right_pt = (len(titles) - 1) * 205 + legend_pt
+    with style.chart(stamp(sweep), **sizes, right=right_pt) as (figure, first):
+        panels = [first, *(style.beside(first, 205 * at) for at in range(1, len(titles)))]
+        for axes, title, values in zip(panels, titles, counts, strict=True):
             for name, label in zip(names, labels, strict=True):
                 own = table["series"] == name
                 line = "--" if table.loc[own, "control"].any() else "-"
@@ -85,6 +90,10 @@ def sweep_chart(sweep: TherapySweep) -> Drawing:
             )
             axes.yaxis.set_major_locator(MaxNLocator(integer=True))
             if len(places) <= 6 or numbers.isna().any():
-                axes.set_xticks(list(places.values()), list(places))
+                axes.set_xticks(list(places.values()), [_tick(sweep, each) for each in places])
         panels[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
         return Drawing.of(figure)
+
+
+def _tick(sweep: TherapySweep, value: str) -> str:
+    return "no noise" if (sweep.key, value) == ("robustness.snr_db", "null") else value
