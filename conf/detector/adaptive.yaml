@@ -10,6 +10,7 @@ decay_ms: ${.presets.${dataset.modality}.decay_ms}
 patience_s: 1.5
 noise_factor: ${.presets.${dataset.modality}.noise_factor}
 spike_ms: 5
+pause_floor_mv: ${oc.select:.presets.${dataset.modality}.pause_floor_mv,null}
 
 presets:
   # An electrogram's size changes more from beat to beat, and its gain is often unknown, so the
@@ -17,4 +18,5 @@ presets:
   atrial: {low_hz: 30, high_hz: 120, floor_mv: 0, noise_factor: 9.5, rest_share: 0.2, decay_ms: 150}
   ventricular: {low_hz: 15, high_hz: 55, floor_mv: 0, noise_factor: 9.5, rest_share: 0.3, decay_ms: 150}
   # In this band, fibrillation on a surface lead looks like noise. A noise floor would hide most of it.
-  ecg: {noise_factor: 0, rest_share: 0.3, decay_ms: 250}
+  # So it has a floor only in a pause that holds nothing but hiss.
+  ecg: {noise_factor: 0, pause_floor_mv: 0.1, rest_share: 0.3, decay_ms: 250}

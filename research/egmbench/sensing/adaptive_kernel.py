@@ -14,6 +14,9 @@ FEW_SEGMENTS = 8  # fewer give an unsure noise level, which is then raised
 GUARD_SLACK = 1.2  # so that white noise is judged in the beats' own band
 HIGHEST_FLOOR = 0.55  # of the largest recent peak
 SPIKE_RATIO = 3
+LONG_PAUSE_S = 5  # beyond the patience
+# What is known of a pause. The floor in it never rises above the ceiling, which is 0 outside one.
+_CEILING, _QUICK, _SLOW, _SMOOTH, _MEAN, _DRIFT, _LAST = range(7)
 _SEGMENTS_AT_ONCE = 64  # a piece of 15 s fits in the processor's cache
 
 
@@ -33,6 +36,11 @@ class Settings(NamedTuple):
     learning: int
     block: int
     spike_neighbours: tuple[int, ...]
+    pause_floor_mv: float
+    smoothing_bits: int  # of the slow part; the means that are taken off it have two more
+    listening_bits: int
+    most_slow: float
+    floor_per_quick: float
 
 
 @kernel
@@ -46,25 +54,31 @@ def peaks(signal_mv: Floats, band: Floats, guard: Floats, settings: Settings) ->
     noise_mv = np.full((_SEGMENTS_AT_ONCE + 1, 2), np.inf if s.noise_factor else 0.0)
     position = blanked_until = 0
     sizes_mv, first, peak = np.empty(0), 0, -1
+    pause, band_mv, raw_mv = np.zeros(7), np.empty(0), np.empty(0)
 
     # Sizes are numbered without the filter's delay, and those from `first` on are held.
     for begin in range(0, total, _SEGMENTS_AT_ONCE * segment):
         end = min(begin + _SEGMENTS_AT_ONCE * segment, total)
         ends = begin + s.delay if begin else 0, end + s.delay
         x = without_spikes(signal_mv, *ends, s.spike_neighbours) - signal_mv[0]
-        new_mv = _rectified(band, band_state, x)[begin - end :]
+        signed_mv = _filtered(band, band_state, x)[begin - end :]
+        new_mv = np.abs(signed_mv)
         if s.noise_factor:
-            guard_mv = (
-                _rectified(guard, guard_state, x)[begin - end :] if len(guard) else 0 * new_mv
-            )
+            guard_mv = 0 * new_mv
+            if len(guard):
+                guard_mv = np.abs(_filtered(guard, guard_state, x)[begin - end :])
             _update_noise(noise_mv, quietest, new_mv, guard_mv, begin // segment, s)
         kept = max(first, begin - s.aligning - 1)
+        if s.pause_floor_mv:
+            band_mv = np.concatenate((band_mv[kept - first :], signed_mv))
+            raw_mv = np.concatenate((raw_mv[kept - first :], x[begin - end :]))
         sizes_mv, first = np.concatenate((sizes_mv[kept - first :], new_mv)), kept
 
         while position < end:
             if peak < 0:
                 threshold = (level_mv, largest_mv, start_mv, blanked_until)
-                position = _crossing(sizes_mv, first, position, threshold, noise_mv, begin, s)
+                held = (sizes_mv, band_mv, raw_mv)
+                position = _crossing(held, first, position, threshold, noise_mv, begin, pause, s)
                 if position == end:
                     break
                 peak = position
@@ -77,7 +91,13 @@ def peaks(signal_mv: Floats, band: Floats, guard: Floats, settings: Settings) ->
 
             found[beats], peak_mv = peak, sizes_mv[peak - first]
             beats += 1
-            recent_mv *= _fading((peak - blanked_until) / s.rate_hz, s.patience_s)
+            waited_s = (peak - blanked_until) / s.rate_hz
+            if peak_mv > 2 * pause[_CEILING]:  # the pause is over
+                pause[:] = 0
+            # After a long pause, a beat of the old size undoes the fading, or hiss would follow it.
+            is_back = waited_s > s.patience_s + LONG_PAUSE_S and peak_mv > s.rest_share * level_mv
+            if not (s.pause_floor_mv and is_back):
+                recent_mv *= _fading(waited_s, s.patience_s)
             if peak < s.learning:  # the first crossings may be noise, so only the largest counts
                 recent_mv[0], remembered = max(recent_mv[0], peak_mv), 1
             else:
@@ -93,20 +113,34 @@ def peaks(signal_mv: Floats, band: Floats, guard: Floats, settings: Settings) ->
 
 @kernel
 def _crossing(
-    sizes_mv: Floats,
+    held: tuple[Floats, Floats, Floats],
     first: int,
     position: int,
     threshold: tuple[float, float, float, int],
     noise_mv: Floats,
     noise_from: int,
+    pause: Floats,
     s: Settings,
 ) -> int:
     """The first size from `position` on that is over the threshold, or else the end."""
     level_mv, largest_mv, start_mv, blanked_until = threshold
     resting_mv = max(s.rest_share * level_mv, s.floor_mv)
     patient_until = blanked_until + s.patience_s * s.rate_hz - 1
+    sizes_mv, band_mv, raw_mv = held
+    listening_from = blanked_until
+    if not pause[_CEILING]:
+        listening_from += round(s.patience_s * s.rate_hz) // 2
     for at in range(position, first + len(sizes_mv)):
         size_mv = sizes_mv[at - first]
+        if not level_mv and at < patient_until and size_mv <= s.pause_floor_mv / 2:
+            continue  # before the first beat, the threshold has no size to go by
+        if s.pause_floor_mv and at >= listening_from:
+            _listen(pause, raw_mv[at - first], band_mv[at - first], at == listening_from, s)
+            if at > patient_until + 1:
+                pause[_CEILING] = max(pause[_CEILING], min(resting_mv, s.pause_floor_mv))
+            hiss_mv = min(pause[_CEILING], s.floor_per_quick * pause[_QUICK])
+            if size_mv <= hiss_mv and pause[_SLOW] <= s.most_slow * pause[_QUICK]:
+                continue
         if size_mv <= resting_mv and at < patient_until:  # most samples
             continue
         waited_s = (at - blanked_until) / s.rate_hz
@@ -118,6 +152,20 @@ def _crossing(
         ):
             return at
     return first + len(sizes_mv)
+
+
+@kernel
+def _listen(pause: Floats, raw_mv: float, band_mv: float, is_first: bool, s: Settings) -> None:
+    """The quick part is the band's slope. The slow part is the signal from about 3 to 10 Hz."""
+    if is_first:
+        pause[_SMOOTH], pause[_MEAN], pause[_DRIFT], pause[_LAST] = raw_mv, raw_mv, 0, band_mv
+    pause[_SMOOTH] += (raw_mv - pause[_SMOOTH]) / (1 << s.smoothing_bits)
+    pause[_MEAN] += (pause[_SMOOTH] - pause[_MEAN]) / (4 << s.smoothing_bits)
+    pause[_DRIFT] += (pause[_SMOOTH] - pause[_MEAN] - pause[_DRIFT]) / (4 << s.smoothing_bits)
+    slow_mv = abs(pause[_SMOOTH] - pause[_MEAN] - pause[_DRIFT])
+    pause[_SLOW] += (slow_mv - pause[_SLOW]) / (1 << s.listening_bits)
+    pause[_QUICK] += (abs(band_mv - pause[_LAST]) - pause[_QUICK]) / (1 << s.listening_bits)
+    pause[_LAST] = band_mv
 
 
 @kernel
@@ -143,19 +191,19 @@ def without_spikes(signal_mv: Floats, first: int, stop: int, offsets: tuple[int,
 
 
 @kernel
-def _rectified(sections: Floats, state: Floats, x: Floats) -> Floats:
-    """The absolute value of `scipy.signal.sosfilt` with two sections. It updates `state`."""
+def _filtered(sections: Floats, state: Floats, x: Floats) -> Floats:
+    """`scipy.signal.sosfilt` with two sections. It updates `state`."""
     (b0, b1, b2, _, a1, a2), (d0, d1, d2, _, c1, c2) = sections[0], sections[1]
     z0, z1, z2, z3 = state
-    sizes = np.empty(len(x))
+    output = np.empty(len(x))
     for at in range(len(x)):
         middle = b0 * x[at] + z0
         z0, z1 = b1 * x[at] - a1 * middle + z1, b2 * x[at] - a2 * middle
         y = d0 * middle + z2
         z2, z3 = d1 * middle - c1 * y + z3, d2 * middle - c2 * y
-        sizes[at] = abs(y)
+        output[at] = y
     state[:] = z0, z1, z2, z3
-    return sizes
+    return output
 
 
 @kernel

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, log2
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import signal
 from egmbench.arrays import Floats, Ints
 from egmbench.errors import ConfigError, DataError
 from egmbench.recordings.recording import Recording
+from egmbench.sensing.pauses import hiss_limits, running_mean
 from egmbench.settings import NonNegative, Positive, Share
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ _LOWERED_CORNER = 0.45  # of the sampling rate
 LEARNING_S = 2.0
 _GUARD_START = 1.25  # of the upper corner
 _NOISE_BLOCK_S = 0.04
+_SLOW_PART_S = 0.016
 
 
 class Detector(ABC):
@@ -201,6 +203,9 @@ class AdaptiveThreshold(BandPassDetector):
     Fibrillation leaves no quiet either, but unlike noise it leaves a guard band above empty. So
     the floor is firm only as far as that band bears it out, and the rest yields to the beats.
     Pacing spikes of up to `spike_ms` are removed before the filter.
+
+    In a pause that holds only hiss, the threshold stays above the hiss, but for that it never rises
+    above `pause_floor_mv`, nor above where it stood before. Fibrillation lifts this floor.
     """
 
     start_share: Share
@@ -209,6 +214,7 @@ class AdaptiveThreshold(BandPassDetector):
     patience_s: Positive
     noise_factor: NonNegative = 0.0
     spike_ms: NonNegative = 0.0
+    pause_floor_mv: NonNegative | None = None
 
     causal = True
 
@@ -223,6 +229,8 @@ class AdaptiveThreshold(BandPassDetector):
         """These settings at one sampling rate, as the kernel and the C take them."""
         from egmbench.sensing.adaptive_kernel import Settings
 
+        smoothing_bits = max(1, round(log2(_SLOW_PART_S * rate_hz)))
+        most_slow, floor_per_quick = self._hiss_limits(rate_hz, smoothing_bits)
         return Settings(
             rate_hz=float(rate_hz),
             start_share=float(self.start_share),
@@ -237,7 +245,20 @@ class AdaptiveThreshold(BandPassDetector):
             learning=round(LEARNING_S * rate_hz),
             block=max(1, round(_NOISE_BLOCK_S * rate_hz)),
             spike_neighbours=self._spike_neighbours(rate_hz),
+            pause_floor_mv=float(self.pause_floor_mv or 0),
+            smoothing_bits=smoothing_bits,
+            listening_bits=round(log2(rate_hz)),
+            most_slow=most_slow,
+            floor_per_quick=floor_per_quick,
         )
+
+    def _hiss_limits(self, rate_hz: float, smoothing_bits: int) -> tuple[float, float]:
+        impulse = signal.unit_impulse(round(rate_hz))
+        band = signal.sosfilt(_band_pass(self.band_hz(rate_hz), rate_hz), impulse)
+        slow = running_mean(impulse, smoothing_bits)
+        for _ in range(2):
+            slow -= running_mean(slow, smoothing_bits + 2)
+        return hiss_limits(band, np.diff(band, prepend=0), slow)
 
     def _spike_neighbours(self, rate_hz: float) -> tuple[int, ...]:
         """Unevenly spaced, so that no oscillation meets them all in one phase."""

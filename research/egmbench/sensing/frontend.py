@@ -136,6 +136,33 @@ class Frontend:
         for signal_mv, rows, centres in self.blocks(recording, times_s):
             beats[rows] = self.quantised(signal_mv.take(centres[:, None] + around, mode="clip"))
         counts, centres = beats.ravel(), len(around) * np.arange(len(beats)) + len(around) // 2
+        return self._with_lobe(counts, centres)
+
+    def excerpts(self, margin: int) -> Self:
+        """A front end whose windows hold, unaligned, all that this one may need of each beat."""
+        before, after = (round(each * self.rate_hz) for each in self.reach_s(margin))
+        cut = {"samples": before + 1 + after, "samples_before": before}
+        return replace(self, **cut, search_ms=0, align="trigger", lobe=None)
+
+    def aligned_on(self, excerpts: Windows, margin: int) -> Self:
+        """`aligned_to`, from the template beats' `excerpts`."""
+        if self.align != "template":
+            return self
+        counts, centres = self._end_to_end(excerpts[: alignment.TEMPLATE_BEATS], margin)
+        return self._with_lobe(counts, centres)
+
+    def windows_in(self, excerpts: Windows, margin: int) -> Windows:
+        """`windows`, from the beats' `excerpts`."""
+        counts, centres = self._end_to_end(excerpts, margin)
+        offsets = np.arange(-margin, self.samples + margin) - self.anchor_index
+        return counts[self.anchors(counts, centres)[:, None] + offsets]
+
+    def _end_to_end(self, excerpts: Windows, margin: int) -> tuple[Windows, Ints]:
+        before = round(self.reach_s(margin)[0] * self.rate_hz)
+        return excerpts.ravel(), excerpts.shape[1] * np.arange(len(excerpts)) + before
+
+    def _with_lobe(self, counts: Windows, centres: Ints) -> Self:
+        reach, offsets = self.search_samples, alignment.compared_offsets(self.rate_hz)
         triggers = None if self.anchor == "peak" else self._triggers(counts, centres)
         return replace(self, lobe=alignment.Lobe.of(counts, centres, triggers, reach, offsets))
 

@@ -17,6 +17,7 @@ from egmbench.recordings.recording import Recording
 from egmbench.sensing.converter import converted, resampling_ratio
 from egmbench.sensing.detectors import LEARNING_S, ThresholdDetector
 from egmbench.sensing.frontend import Frontend, Windows
+from egmbench.sensing.pauses import hiss_limits, running_mean
 from egmbench.settings import Count, NonNegative, Positive
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class LeanThreshold(ThresholdDetector):
         After so long without a beat, the level halves every 0.7 s.
     noise_factor
         The threshold stays above so many standard deviations of white noise. 0 turns that off.
+    pause_floor_mv
+        In a pause that holds only hiss, the threshold stays above the hiss, up to this size.
     align_ms
         A beat slips to each larger sample within this time. For the rest of blanking, it slips
         only to one that is half as large again.
@@ -67,6 +70,7 @@ class LeanThreshold(ThresholdDetector):
     decay_ms: Annotated[Positive, Field(le=10_000)] = 125.0
     patience_s: Annotated[Positive, Field(le=3600)] = 1.5
     noise_factor: Annotated[NonNegative, Field(le=12)] = 0.0
+    pause_floor_mv: NonNegative | None = None
 
     causal = True
 
@@ -82,10 +86,13 @@ class LeanThreshold(ThresholdDetector):
 
     def settings(self) -> "Settings":
         """These settings in whole numbers, as the kernel and the C take them."""
-        from egmbench.sensing.lean_kernel import Settings
+        from egmbench.sensing.lean_kernel import BASELINE_BITS, Settings
 
         rate_hz, tick = self.rate_hz, max(1, round(_TICK_S * self.rate_hz))
         white = np.linalg.norm(self._taps) / _SMOOTHING.sum()
+        slow = np.pad(_SMOOTHING, (0, 64)).astype(float)
+        slow[1:] -= running_mean(slow, BASELINE_BITS)[:-1]
+        most_slow, _ = hiss_limits(self._taps, self._taps, slow)
         return Settings(
             lag=self._lag,
             aligning=self.aligning(rate_hz),
@@ -96,6 +103,8 @@ class LeanThreshold(ThresholdDetector):
             learning=round(LEARNING_S * rate_hz),
             floor=min(int(self.floor_mv / self._mv_per_size), 2**30),
             noise_eighths=round(8 * self.noise_factor * white / _MEDIAN_ROUGHNESS),
+            pause_floor=min(int((self.pause_floor_mv or 0) / self._mv_per_size), 2**29),
+            most_slow_eighths=round(8 * most_slow),
         )
 
     def counts(self, signal_mv: Floats, rate_hz: float) -> Windows:

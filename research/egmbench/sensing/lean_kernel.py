@@ -13,6 +13,8 @@ DELAY = 2  # samples
 BASELINE_BITS = 3
 FADE_BITS = 5
 FIRST_NOISE_TICKS = 16
+LISTENING_BITS = 5  # the sums of a pause reach back about a second
+FLOOR_QUARTERS = 30  # of the hiss's mean size: six standard deviations
 NOISE_BITS = 4  # after the point
 
 
@@ -28,6 +30,8 @@ class Settings(NamedTuple):
     learning: int
     floor: int
     noise_eighths: int
+    pause_floor: int
+    most_slow_eighths: int
 
 
 @kernel
@@ -63,6 +67,7 @@ def peaks(counts: NDArray[np.int16], s: Settings) -> Ints:
     past = np.zeros(mask + 1, dtype=np.int64)
     state = (0, 0, 0, 0, 0)
     level = unfaded = falling = noise = noise_ticks = idle_ticks = 0
+    ceiling = quick = slow = 0  # of a pause, as in sensing/pauses.py
     gate, countdown, peak_at = s.floor, s.tick, -1
     if s.noise_eighths:
         gate = 2**31 - 1
@@ -82,6 +87,8 @@ def peaks(counts: NDArray[np.int16], s: Settings) -> Ints:
         if peak_at >= 0:
             found[beats] = peak_at
             beats += 1
+            if gate > 2 * ceiling:  # the pause is over
+                ceiling = quick = slow = 0
             # A beat of the old size undoes the fading, or a slow heart would sink the level.
             level = max(level, min(gate, unfaded))
             if peak_at < s.learning or level == 0:
@@ -98,6 +105,14 @@ def peaks(counts: NDArray[np.int16], s: Settings) -> Ints:
             else:
                 level -= level >> FADE_BITS
         gate = max(falling, (level >> 2) + (level >> 4), s.floor)
+
+        if s.pause_floor and idle_ticks > (0 if ceiling else s.patience_ticks // 2):
+            quick += size - (quick >> LISTENING_BITS)
+            slow += abs(past[(at - s.lag) & mask]) - (slow >> LISTENING_BITS)
+            if idle_ticks == s.patience_ticks:
+                ceiling = max(ceiling, min(gate, s.pause_floor))
+        if ceiling and slow < (quick >> 3) * s.most_slow_eighths:
+            gate = max(gate, min(ceiling, (quick >> LISTENING_BITS) * FLOOR_QUARTERS >> 2))
 
         if s.noise_eighths:
             # The third difference of the samples holds the noise, and little of any rhythm.

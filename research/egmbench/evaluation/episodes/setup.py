@@ -29,6 +29,7 @@ from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
+from egmbench.sensing.pairs import in_pairs
 from egmbench.therapy.defibrillator import Defibrillator
 from egmbench.therapy.rules import NeverWithhold
 from egmbench.therapy.track import VENTRICULAR, Tracks
@@ -164,7 +165,8 @@ class EpisodesSetup:
             tradeoff=tradeoff,
             strips=strips_of(truth, episodes, therapies),
         )
-        warnings = (*classified.warnings, *_double_counting(truth.sensing))
+        doubts = _double_counting(truth.sensing) or in_pairs(track.intervals_us)
+        warnings = (*classified.warnings, *doubts)
         return replace(
             classified, metrics=measured(metrics), replay=log, calls=None, warnings=warnings
         )

@@ -91,6 +91,13 @@ class AdaptiveDetection:
             "blocks": kernel.BLOCKS,
             "segments": kernel.SEGMENTS,
             "few_segments": kernel.FEW_SEGMENTS,
+            "pause_floor": min(int(s.pause_floor_mv / size_mv), 2**30),
+            "long_pause": round(kernel.LONG_PAUSE_S * rate_hz),
+            "smoothing_bits": s.smoothing_bits,
+            "listening_bits": s.listening_bits,
+            # The slow part is in 256ths of a half count.
+            "most_slow": _share(s.most_slow * size_mv * 512 / self.frontend.mv_per_count),
+            "floor_per_quick": _share(s.floor_per_quick),
         }
 
 
