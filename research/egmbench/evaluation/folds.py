@@ -12,15 +12,18 @@ from egmbench.errors import IneligibleRecord
 from egmbench.evaluation.across_patients import BY_DATABASE, AcrossPatients
 from egmbench.evaluation.split_record import PreparedRecord
 from egmbench.hashing import derive_seed, digest
+from egmbench.methods.base import Features
 from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord, pooled
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.pool import member_of
 from egmbench.sensing.frontend import Frontend
+from egmbench.therapy.renewal import sharpness
 
 # Beats of each class. The bound on all keeps time and memory level as the cohort grows.
 _MOST_FROM_ONE, _FEWEST_FROM_ONE, _MOST_FROM_ALL = 64, 4, 1280
 _RUN_UP = 64  # beats sensed up to each of those, so that an adapting method has caught up
+_WIDER_THAN_NARROW = 0.9  # of the abnormal beats
 SEED_NAME = "teaching"  # another word would give other seeds, and so other numbers
 
 
@@ -49,11 +52,15 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class FittedFold:
-    """`abnormal_scores` are those of the abnormal training beats."""
+    """`abnormal_scores` are those of the abnormal training beats.
+
+    Few of those are sharper than `narrow`. It is None for a method that is not given the windows.
+    """
 
     fold: Fold
     method: Method
     abnormal_scores: Floats
+    narrow: int | None = None
 
 
 def patient_groups(patients: Collection[str], folds: int | str) -> dict[str, int]:
@@ -117,7 +124,17 @@ def fit_fold(
     fitted = protocol.fit(method.seeded(derive_seed(seed, fold.number, SEED_NAME)), records)
     if protocol.sensitivity is not None:
         fitted = fitted.at_sensitivity(protocol.sensitivity, records)
-    return FittedFold(fold, fitted, fitted.training_scores(records)[pooled(records)[1]])
+    inputs, abnormal = pooled(records)
+    scores = fitted.training_scores(records)[abnormal]
+    return FittedFold(fold, fitted, scores, _narrow(method, inputs[abnormal]))
+
+
+def _narrow(method: Method, abnormal_inputs: Floats) -> int | None:
+    features = method.features
+    if isinstance(features, Features) and type(features).inputs is not Features.inputs:
+        return None
+    windows = abnormal_inputs[:, :-1] if method.follows_beats else abnormal_inputs
+    return int(np.quantile(sharpness(windows), _WIDER_THAN_NARROW, method="higher"))
 
 
 def weighing_alike(

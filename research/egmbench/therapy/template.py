@@ -1,8 +1,13 @@
-"""Which beats a device takes for its template. It has no label, so it goes by their timing."""
+"""Which beats a device takes for its template. It has no label to go by."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from egmbench.arrays import Bools, Ints
+from egmbench.errors import ConfigError
+from egmbench.settings import Count
+from egmbench.therapy.settings import Rate
 
 SLOWER_THAN_US = 500_000
 STEADY_PERCENT = 15
@@ -17,3 +22,43 @@ def template_beats(intervals_us: Ints, has_shape: Bools, count: int) -> Ints:
     steady = 100 * np.abs(intervals_us - before_us) <= STEADY_PERCENT * before_us
     chosen = np.flatnonzero((intervals_us > SLOWER_THAN_US) & steady & has_shape)[:count]
     return chosen if len(chosen) == count else chosen[:0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirstTemplate:
+    """The `template_beats`, kept for life."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RenewedTemplate:
+    """A template that is made again when the resting beats no longer match it.
+
+    Beats are gathered unless they come early. They become the template only if they agree in shape,
+    and only if they are not wide: see `TemplateKeeper`. A beat of under half the template's size
+    is never normal.
+
+    Parameters
+    ----------
+    resting_bpm
+        A rhythm up to this rate is at rest. Only such beats can replace a template.
+    fastest_bpm
+        A patient who has never been at rest may give a first template up to this rate.
+    check_every, misses_needed
+        One resting beat in `check_every` is checked. Each miss counts one up and each match one
+        down, and at `misses_needed` new beats are gathered.
+    """
+
+    resting_bpm: Rate = 100
+    fastest_bpm: Rate = 150
+    check_every: Count = 8
+    misses_needed: Count = 3
+
+    def __post_init__(self) -> None:
+        if self.fastest_bpm < self.resting_bpm:
+            raise ConfigError(
+                f"template.fastest_bpm={self.fastest_bpm:g} is under template.resting_bpm="
+                f"{self.resting_bpm:g}. Make them equal to learn from resting beats only."
+            )
+
+
+TemplatePolicy = FirstTemplate | RenewedTemplate

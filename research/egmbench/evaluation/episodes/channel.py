@@ -1,6 +1,7 @@
 """A channel: a detector and a method, whose calls come from the past and from no label."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,19 @@ import numpy as np
 from egmbench.arrays import Floats
 from egmbench.errors import ConfigError, EgmbenchError
 from egmbench.evaluation.episodes.record import SensedChannel
+from egmbench.evaluation.episodes.renewing import Renewing
 from egmbench.evaluation.folds import FittedFold, NoTrainingPatients
 from egmbench.evaluation.results import Calls
 from egmbench.methods.method import Method
 from egmbench.sensing.alignment import disagreement
 from egmbench.sensing.frontend import Frontend, aligned
-from egmbench.therapy.template import template_beats
+from egmbench.therapy.renewal import TemplateKeeper
+from egmbench.therapy.template import (
+    FirstTemplate,
+    RenewedTemplate,
+    TemplatePolicy,
+    template_beats,
+)
 
 # Each threshold finds this share of the training patients' abnormal beats: a device could set it.
 SENSITIVITIES = (0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.98, 0.99, 1.0)
@@ -31,11 +39,12 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class ShapeReader:
-    """A method behind its front end. The template is the first `shots` slow and steady beats."""
+    """A method behind its front end. The `policy` says which `shots` beats make its template."""
 
     frontend: Frontend
     method: Method
     shots: int
+    policy: TemplatePolicy = field(default_factory=FirstTemplate, kw_only=True)
 
     def __post_init__(self) -> None:
         _check_causal(self.frontend, "another frontend")
@@ -56,6 +65,8 @@ class ShapeReader:
         if fold is not None:
             shares = 1 - np.array(SENSITIVITIES)
             thresholds = np.quantile(fold.abnormal_scores, shares, method="lower")
+        if isinstance(self.policy, RenewedTemplate):
+            return self._renewing(self.policy, sensed, fold, thresholds)
         if not len(template):
             return Reading(Calls(scores, normal, template, None, thresholds))
 
@@ -70,6 +81,36 @@ class ShapeReader:
         mean = beats.windows[own, margin : margin + frontend.samples].mean(axis=0)
         calls = Calls(scores, normal, template, mean * frontend.mv_per_count, thresholds)
         return Reading(calls, method, disagreement(beats.windows[own]))
+
+    def _renewing(
+        self,
+        policy: RenewedTemplate,
+        sensed: SensedChannel,
+        fold: FittedFold | None,
+        thresholds: Floats | None,
+    ) -> Reading:
+        """`template` has the beats of every template. The rest of the reading is of the last."""
+        track, margin = sensed.track, self.method.margin
+        has_shape = sensed.has_shape(self.frontend, margin)
+        pairs_us = np.column_stack([track.intervals_us, np.append(0, track.intervals_us)[:-1]])
+        renewing = Renewing(
+            TemplateKeeper(policy, self.shots, fold.narrow if fold else None),
+            self.frontend,
+            self.method,
+            sensed.beats(self.frontend.excerpts(margin), 0, has_shape),
+            pairs_us[has_shape],
+            partial(self.personalised, fold),
+            _causal_scores,
+        )
+        scores, shaped = track.scores.copy(), np.flatnonzero(has_shape)
+        scores[shaped] = renewing.scores()
+        if not renewing.templates:
+            return Reading(Calls(scores, scores <= 0, shaped[:0], None, thresholds))
+        rows = shaped[np.concatenate([each.beats for each in renewing.templates])]
+        last = renewing.templates[-1]
+        mean = last.windows[:, margin : margin + self.frontend.samples].mean(axis=0)
+        calls = Calls(scores, scores <= 0, rows, mean * self.frontend.mv_per_count, thresholds)
+        return Reading(calls, last.method)
 
     def personalised(self, fold: FittedFold | None, template: Any) -> Method:
         """The method, as the patient with these template beats has it."""
