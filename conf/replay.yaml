@@ -13,6 +13,14 @@ task: episodes
 protocol:
   sensitivity: 0.9  # to withhold a needed therapy is the worse mistake
 
+# These apply where dataset.atrial_lead names a lead.
+atrial_method: null  # any method, for a rule that reads atrial shape; null takes the preset of `method`
+atrial:
+  detector: null  # any detector, with its atrial presets; null takes the choice of `detector`
+  blanking_before_ms: 30  # an atrial beat is ignored from this long before a ventricular beat's peak ...
+  blanking_after_ms: 30  # ... until this long after it
+  blanking_pause_s: 3  # nothing is ignored for this long after a sign of flutter or fibrillation
+
 battery_life_years: 7  # an assumption: how long the battery would last without an emulated core
 
 methods: [cwa, bam, haar_match, sparse_match, implant]

@@ -13,6 +13,7 @@ from egmbench.errors import TrackingError
 from egmbench.evaluation.results import (
     OVERLAP,
     Calls,
+    ChannelLog,
     DeviceLog,
     Examples,
     RecordResult,
@@ -134,6 +135,8 @@ def _document(data: bytes) -> dict[str, Any]:
 def _result(node: dict[str, Any]) -> RecordResult:
     """Older formats lack some fields, which then keep their defaults."""
     node["metrics"] = node.pop("figures")
+    if (log := node.get("replay")) and "channels" in log:
+        log["channels"] = {role: ChannelLog(**each) for role, each in log["channels"].items()}
     for name, kind in _PARTS.items():
         if node.get(name):
             node[name] = kind(**node[name])

@@ -21,7 +21,8 @@ Status = Literal["ok", "skipped", "failed"]
 SHAM = "sham"
 ROLES = ("normal", "abnormal", "bystander")
 # Runs can be compared if they agree in these settings, which fix the beats and their split.
-CONDITIONS = ("dataset", "detector", "protocol", "robustness", "therapy", "scoring", "seed")
+SENSING = ("detector", "atrial")
+CONDITIONS = ("dataset", *SENSING, "protocol", "robustness", "therapy", "scoring", "seed")
 
 
 # The settings of a replay that come after its channels, and so change no fit and no call.
@@ -87,12 +88,22 @@ class Calls:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class ChannelLog:
+    """The beats of a further channel. A score is NaN where no method made a call."""
+
+    times_s: Floats
+    scores: NDArray[np.float32]
+    called_normal: Bools
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DeviceLog:
     """What a defibrillator did on one record. The arrays have an element for each sensed beat.
 
     `steps` are those of `therapy.defibrillator.Step`. A beat's interval is 0 after a gap, and its
     score is NaN if the method made no call on it. `template` is the template beats' mean, in mV.
-    The rows are made in evaluation/episodes.
+    The rows are made in evaluation/episodes. `channels` has the further channels by role, and
+    `branches` those of `therapy.two_chambers.Branch`, if the rule has any.
     """
 
     rate_hz: float
@@ -107,6 +118,8 @@ class DeviceLog:
     therapies: list[dict[str, Any]]
     tradeoff: list[dict[str, Any]]
     strips: list[dict[str, Any]]
+    channels: dict[str, ChannelLog] = field(default_factory=dict)
+    branches: NDArray[np.uint8] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,9 +1,12 @@
 """What may withhold a therapy once the rhythm is fast, and how the device asks it."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from egmbench.arrays import Bools
 from egmbench.errors import EgmbenchError
+from egmbench.therapy.settings import Therapy
 from egmbench.therapy.track import Seen
 from egmbench.therapy.zones import in_vf_zone
 
@@ -44,7 +47,16 @@ class Rule:
 
 
 class BuiltInRule(Rule):
-    """One of ours. It answers for all beats at once, which keeps a sweep quick, and it has C."""
+    """One of ours. It answers for all beats at once, which keeps a sweep quick, and it has C.
+
+    It names the further channels whose beats it reads, and every channel whose calls it reads.
+    """
+
+    reads_beats: ClassVar[tuple[str, ...]] = ()
+    reads_shapes: ClassVar[tuple[str, ...]] = ()
+
+    def check(self, therapy: Therapy) -> None:
+        """Raises ConfigError if it could never withhold."""
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
         """For each beat, from that beat and those before it. Only those `asked` count."""

@@ -15,7 +15,7 @@ from egmbench.errors import ConfigError
 from egmbench.settings import Count, NonNegative, Share
 from egmbench.therapy.rule import BuiltInRule, Rule, at_last_beat, finding_of, withheld
 from egmbench.therapy.settings import Therapy
-from egmbench.therapy.track import Seen
+from egmbench.therapy.track import VENTRICULAR, Seen
 from egmbench.therapy.zones import latest, slow_again, sum_of_last
 
 
@@ -37,8 +37,13 @@ class NormalShape(BuiltInRule):
     matches_needed: Count | None = None
     matches_of: Count | None = None
 
+    reads_shapes = (VENTRICULAR,)
+
     def vote(self, therapy: Therapy) -> tuple[int, int]:
-        return _vote("matches", self.matches_needed, self.matches_of, therapy)
+        return vote_of("matches", self.matches_needed, self.matches_of, therapy)
+
+    def check(self, therapy: Therapy) -> None:
+        self.vote(therapy)
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
         needed, of = self.vote(seen.therapy)
@@ -100,7 +105,10 @@ class IrregularIntervals(BuiltInRule):
     unstable_of: Count | None = None
 
     def vote(self, therapy: Therapy) -> tuple[int, int]:
-        return _vote("unstable", self.unstable_needed, self.unstable_of, therapy)
+        return vote_of("unstable", self.unstable_needed, self.unstable_of, therapy)
+
+    def check(self, therapy: Therapy) -> None:
+        self.vote(therapy)
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
         needed, of = self.vote(seen.therapy)
@@ -247,10 +255,21 @@ def parts_of(rule: Rule) -> list[Rule]:
     return [part for member in rule.members for part in parts_of(member)]
 
 
-def may_read_shape(rule: Rule) -> bool:
-    """A user's rule may."""
-    blind = (NeverWithhold, GradualOnset, IrregularIntervals)
-    return not all(isinstance(part, blind) for part in parts_of(rule))
+def may_read_shape(rule: Rule, channel: str = VENTRICULAR) -> bool:
+    """Whether it may read the calls on that channel. A user's rule may."""
+    parts = parts_of(rule)
+    return any(not isinstance(each, BuiltInRule) or channel in each.reads_shapes for each in parts)
+
+
+def may_read_beats(rule: Rule, channel: str) -> bool:
+    """Whether it may read anything of a further channel."""
+    return may_read_shape(rule, channel) or needs_channel(rule, channel)
+
+
+def needs_channel(rule: Rule, channel: str) -> bool:
+    """Whether a built-in part of it reads the beats of a further channel."""
+    parts = parts_of(rule)
+    return any(isinstance(each, BuiltInRule) and channel in each.reads_beats for each in parts)
 
 
 def check_rule(rule: object, therapy: Therapy) -> None:
@@ -261,11 +280,11 @@ def check_rule(rule: object, therapy: Therapy) -> None:
             "egmbench.Rule that has a method reason_to_withhold(self, seen)."
         )
     for part in parts_of(rule):
-        if isinstance(part, NormalShape | IrregularIntervals):
-            part.vote(therapy)
+        if isinstance(part, BuiltInRule):
+            part.check(therapy)
 
 
-def _vote(name: str, needed: int | None, of: int | None, therapy: Therapy) -> tuple[int, int]:
+def vote_of(name: str, needed: int | None, of: int | None, therapy: Therapy) -> tuple[int, int]:
     needed, of = needed or therapy.matches_needed, of or therapy.matches_of
     if needed > of:
         raise ConfigError(

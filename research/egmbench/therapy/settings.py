@@ -1,6 +1,7 @@
-"""How a defibrillator is programmed."""
+"""How a device is programmed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
 from typing import Annotated
 
 from pydantic import Field
@@ -54,3 +55,23 @@ class Therapy:
     @property
     def vf_interval_us(self) -> float:
         return MINUTE_US / self.vf_bpm
+
+    @property
+    def template_slower_than_us(self) -> float:
+        """A limit on template beats, beside that of the template's own policy."""
+        return 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pacemaker(Therapy):
+    """The same counters on an atrial lead, to recognise pacemaker-mediated tachycardia.
+
+    It has no VF zone. Its zone is so slow that template beats must be kept out of it.
+    """
+
+    vt_bpm: Rate = 100
+    vf_bpm: float = field(default=inf, init=False)
+
+    @property
+    def template_slower_than_us(self) -> float:
+        return self.vt_interval_us

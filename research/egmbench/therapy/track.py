@@ -10,6 +10,11 @@ from egmbench.arrays import Bools, Floats, Ints
 from egmbench.therapy.settings import Therapy
 
 VENTRICULAR = "ventricular"  # the channel whose rate the device acts on
+ATRIAL, SECOND = "atrial", "second"  # further channels, each named for the role of its lead
+
+
+def microseconds(times_s: Floats) -> Ints:
+    return np.rint(1e6 * times_s).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,22 +83,26 @@ class Seen:
         channels = {}
         for name, track in tracks.items():
             if name != VENTRICULAR:
-                during = (track.times_s >= first_s) & (track.times_s <= last_s)
+                during = (track.times_s > first_s) & (track.times_s <= last_s)
                 channels[name] = cls(*_columns(track, during & (track.intervals_us > 0)), therapy)
         own = np.arange(rows.start + 1, rows.stop)
         return cls(*_columns(tracks[VENTRICULAR], own), therapy, channels)
 
     @property
     def atrial(self) -> "Seen | None":
-        return self.channels.get("atrial")
+        return self.channels.get(ATRIAL)
 
     @property
     def second(self) -> "Seen | None":
-        return self.channels.get("second")
+        return self.channels.get(SECOND)
 
     @property
     def intervals_us(self) -> Ints:
         return np.rint(1000 * self.intervals_ms).astype(np.int64)
+
+    def latest_of(self, channel: "Seen") -> Ints:
+        """At each beat, the row of the last beat of another channel; -1 before its first."""
+        return np.searchsorted(channel.times_s, self.times_s, "right") - 1
 
     def first(self, beats: int) -> "Seen":
         """What had been seen when so many beats had come."""

@@ -13,6 +13,7 @@ from egmbench.evaluation.results import Calls
 from egmbench.methods.method import Method
 from egmbench.sensing.alignment import disagreement
 from egmbench.sensing.frontend import Frontend, aligned
+from egmbench.therapy.blanking import Blanking
 from egmbench.therapy.template import template_beats
 
 # Each threshold finds this share of the training patients' abnormal beats: a device could set it.
@@ -36,6 +37,7 @@ class ShapeReader:
     frontend: Frontend
     method: Method
     shots: int
+    slower_than_us: float = 0
 
     def __post_init__(self) -> None:
         _check_causal(self.frontend, "another frontend")
@@ -50,7 +52,8 @@ class ShapeReader:
             )
         track, margin = sensed.track, self.method.margin
         has_shape = sensed.has_shape(self.frontend, margin)
-        template = template_beats(track.intervals_us, has_shape, self.shots)
+        usable = has_shape & (track.intervals_us > self.slower_than_us)
+        template = template_beats(track.intervals_us, usable, self.shots)
         scores, normal = track.scores.copy(), track.called_normal.copy()
         thresholds = None
         if fold is not None:
@@ -82,6 +85,7 @@ class Channel:
 
     detector: Any
     reader: ShapeReader | None = None
+    blanking: Blanking | None = None
 
     def __post_init__(self) -> None:
         if self.detector is None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from egmbench.arrays import Bools, Floats
+from egmbench.evaluation.episodes.atrial_labels import atrial_events
 from egmbench.evaluation.episodes.truth import Truth
 from egmbench.evaluation.split_record import Cutter, SensedRecord, windows_of
 from egmbench.hashing import digest
@@ -16,7 +17,8 @@ from egmbench.sensing.detecting import check_causal, detected_beats
 from egmbench.sensing.events import find_events
 from egmbench.sensing.frontend import Frontend
 from egmbench.sensing.sensed_beats import SensedBeats, sensed_beats
-from egmbench.therapy.track import VENTRICULAR, Track
+from egmbench.therapy.blanking import Blanking
+from egmbench.therapy.track import ATRIAL, SECOND, VENTRICULAR, Track
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +37,12 @@ class SensedChannel:
     @cached_property
     def track(self) -> Track:
         """Before any method has made a call."""
+        return Track.of(self._beats_s(), self.segments_s)
+
+    def _beats_s(self) -> Floats:
         times_s = detected_beats(self.detector, self.recording)
         check_causal(self.detector, self.recording, times_s)
-        return Track.of(times_s, self.segments_s)
+        return times_s
 
     def has_shape(self, frontend: Frontend, margin: int) -> Bools:
         """Which beats have a window that does not leave the signal."""
@@ -66,21 +71,60 @@ class SensedChannel:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class AtrialChannel(SensedChannel):
+    """Its classes are antegrade and retrograde beats."""
+
+    ventricular: SensedChannel
+    blanking: Blanking | None
+
+    def _beats_s(self) -> Floats:
+        times_s = super()._beats_s()
+        if self.blanking is None:
+            return times_s
+        hidden, ventricular_s = np.zeros(len(times_s), dtype=bool), self.ventricular.track.times_s
+        for limits_s in self.ventricular.segments_s:
+            own, other = (slice(*np.searchsorted(e, limits_s)) for e in (times_s, ventricular_s))
+            hidden[own] = self.blanking.hides(times_s[own], ventricular_s[other])
+        return times_s[~hidden]
+
+    @cached_property
+    def labelled(self) -> SensedRecord:
+        events = atrial_events(self.recording, self.track.times_s)
+        return SensedRecord(recording=self.recording, events=events)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class MonitoredRecord:
+    """A channel senses nothing until its track is asked for."""
+
     recording: Recording
     channels: Mapping[str, SensedChannel]
 
     @classmethod
     def of(
-        cls, recording: Recording, detectors: Mapping[str, Any], cut: Cutter | None = None
+        cls,
+        recording: Recording,
+        detectors: Mapping[str, Any],
+        cut: Cutter | None = None,
+        blanking: Blanking | None = None,
     ) -> "MonitoredRecord":
-        """Every channel but the ventricular one reads the lead whose role is its own name."""
-        channels = {
-            name: SensedChannel(recording=recording, detector=detector, cut=cut)
-            if name == VENTRICULAR
-            else SensedChannel(recording=recording.on(name), detector=detector)
-            for name, detector in detectors.items()
-        }
+        """A further channel reads the lead whose role is its name, if the recording has one.
+
+        The second channel has the ventricular detector, so devices with and without it can share
+        the record.
+        """
+        first = SensedChannel(recording=recording, detector=detectors[VENTRICULAR], cut=cut)
+        channels = {VENTRICULAR: first}
+        if ATRIAL in detectors and ATRIAL in recording.leads:
+            channels[ATRIAL] = AtrialChannel(
+                recording=_further_lead(recording, ATRIAL),
+                detector=detectors[ATRIAL],
+                ventricular=first,
+                blanking=blanking,
+            )
+        if SECOND in recording.leads:
+            second = _further_lead(recording, SECOND)
+            channels[SECOND] = SensedChannel(recording=second, detector=first.detector)
         return cls(recording=recording, channels=channels)
 
     @property
@@ -95,13 +139,13 @@ class MonitoredRecord:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Covers every lead, its sensed beats, and every label that the score reads."""
+        """Covers every lead, the beats of each detector, and every label that the score reads."""
         recording = self.recording
         spans = (recording.spans, recording.rhythms, recording.unreadable)
         return digest(
             recording.rate_hz,
             *(lead.signal_mv for lead in recording.leads.values()),
-            *(channel.track.times_s for channel in self.channels.values()),
+            *(each.track.times_s for name, each in self.channels.items() if name != SECOND),
             [list(map(asdict, each)) for each in spans],
             [source.first_sample for source in recording.sources],
             recording.beat_times_s,
@@ -121,6 +165,14 @@ class MonitoredRecord:
         recording = self.recording
         names = [recording.name, recording.patient, *(v.name for v in recording.leads.values())]
         return digest(self.fingerprint, names, recording.labelling.other)
+
+
+def _further_lead(recording: Recording, role: str) -> Recording:
+    """The whole device starts again after a gap in the lead on which it counts beats."""
+    own, missing = recording.on(role), np.isnan(recording.for_sensing().signal_mv)
+    if not missing.any():
+        return own
+    return replace(own, signal_mv=np.where(missing, np.nan, own.signal_mv))
 
 
 def _segments_s(recording: Recording) -> list[tuple[float, float]]:

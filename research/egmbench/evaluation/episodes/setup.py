@@ -16,13 +16,13 @@ from egmbench.errors import IneligibleRecord
 from egmbench.evaluation import folds
 from egmbench.evaluation.across_patients import NormalOnly
 from egmbench.evaluation.episodes.channel import Channel, Reading, ShapeReader
-from egmbench.evaluation.episodes.emulated import EmulatedDevice
+from egmbench.evaluation.episodes.emulated import EmulatedChannel, EmulatedDevice
 from egmbench.evaluation.episodes.record import MonitoredRecord
 from egmbench.evaluation.episodes.score import Score
 from egmbench.evaluation.episodes.strips import strips_of
 from egmbench.evaluation.episodes.tradeoff import tradeoff_rows
-from egmbench.evaluation.folds import FittedFold, Fold
-from egmbench.evaluation.results import Calls, DeviceLog, RecordResult, measured
+from egmbench.evaluation.folds import FittedFold, Fold, NoTrainingPatients
+from egmbench.evaluation.results import Calls, ChannelLog, DeviceLog, RecordResult, measured
 from egmbench.evaluation.split_record import Cutter, PreparedRecord
 from egmbench.methods.c_program import NotExportable
 from egmbench.methods.method import Method
@@ -30,10 +30,17 @@ from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
 from egmbench.therapy.defibrillator import Defibrillator
-from egmbench.therapy.rules import NeverWithhold
-from egmbench.therapy.track import VENTRICULAR, Tracks
+from egmbench.therapy.rules import NeverWithhold, may_read_beats
+from egmbench.therapy.settings import Pacemaker
+from egmbench.therapy.track import ATRIAL, SECOND, VENTRICULAR, Tracks
+from egmbench.therapy.two_chambers import branches_of
 
 Fits = Mapping[str, FittedFold]  # by channel
+
+WRONG_CHAMBER = (
+    "These counts mean nothing, because a defibrillator's therapy ran on an atrial lead. For that "
+    "lead, use therapy=pacemaker."
+)
 
 _MOST_EMULATED_S = 3600
 _EMULATED_METRICS = (
@@ -43,11 +50,19 @@ _EMULATED_METRICS = (
     "device_agreement",
 )
 _DOUBLE_COUNTING = 1.2  # sensed beats for each annotated one, over a whole record
+_NO_ATRIAL_FIT = (
+    "This is atrial_method, whose classes are dataset.normal and dataset.retrograde. A fixed "
+    "threshold needs none: try atrial_method=cwa atrial_method.classifier.nominal=0.9."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EpisodesSetup:
-    """Every patient takes part. With a `core`, the whole device is also run as C."""
+    """Every patient takes part. With a `core`, the whole device is also run as C.
+
+    A further channel runs in the records that have its lead. The second one has its own template,
+    and the fit of the ventricular one.
+    """
 
     dataset: Dataset
     channels: Mapping[str, Channel]
@@ -64,14 +79,25 @@ class EpisodesSetup:
     def across_patients(self) -> bool:
         return bool(self.readers)
 
+    @property
+    def misuse(self) -> tuple[str, ...]:
+        """What every output must say first."""
+        is_atrial = self.dataset.modality == "atrial"
+        return (
+            (WRONG_CHAMBER,) if is_atrial and not isinstance(self.device.therapy, Pacemaker) else ()
+        )
+
     def sense(self, recording: Recording, cut: Cutter | None = None) -> MonitoredRecord:
         detectors = {name: channel.detector for name, channel in self.channels.items()}
-        return MonitoredRecord.of(recording, detectors, cut)
+        blanking = self.channels[ATRIAL].blanking if ATRIAL in self.channels else None
+        return MonitoredRecord.of(recording, detectors, cut, blanking)
 
     def training_data(self, record: MonitoredRecord) -> dict[str, TrainingRecord] | None:
         """For each channel in which the record has enough beats of both classes."""
         found = {}
         for name, reader in self.readers.items():
+            if name == SECOND or name not in record.channels:
+                continue
             sensed = record.channels[name].labelled
             with suppress(IneligibleRecord):
                 split = self.protocol.split(sensed.events, sensed.recording.duration_s)
@@ -94,10 +120,14 @@ class EpisodesSetup:
         return fits
 
     def readings(self, record: MonitoredRecord, fits: Fits | None) -> dict[str, Reading]:
-        return {
-            name: reader.read(record.channels[name], (fits or {}).get(name))
-            for name, reader in self.readers.items()
-        }
+        found = {}
+        for name, reader in self.readers.items():
+            if name in record.channels:
+                try:
+                    found[name] = reader.read(record.channels[name], _fit_of(name, fits))
+                except NoTrainingPatients as error:
+                    raise NoTrainingPatients(_NO_ATRIAL_FIT) if name == ATRIAL else error from None
+        return found
 
     def classify(
         self,
@@ -108,12 +138,13 @@ class EpisodesSetup:
         """Each method's calls, and what it learned and costs. `keep` is handed the method."""
         readings = self.readings(record, fits)
         calls = {name: each.calls for name, each in readings.items()}
-        warnings = tuple(text for each in readings.values() for text in each.warnings)
+        warnings = tuple(text for name in readings for text in _warnings(name, readings[name]))
         metrics, learned = self._emulated(record, fits, readings), {}
         if VENTRICULAR in readings and (method := readings[VENTRICULAR].method):
             learned = method.learned()
-            if operations := method.operations():
-                metrics["ops_total"] = operations.total
+            counted = [each.method.operations() for each in readings.values() if each.method]
+            if all(counted):
+                metrics["ops_total"] = sum(each.total for each in counted if each)
             if keep:
                 keep(method)
         if fits and VENTRICULAR in fits:
@@ -148,6 +179,7 @@ class EpisodesSetup:
             metrics["template_beats"] = len(template_s)
             metrics["template_abnormal"] = truth.abnormal_among(template_s)
             tradeoff = [] if calls.thresholds is None else tradeoff_rows(score, calls.thresholds)
+        asked = score.decisions.fast & (device.rule.acts_in_vf_zone | ~score.decisions.in_vf_zone)
         log = DeviceLog(
             rate_hz=record.recording.rate_hz,
             times_s=track.times_s,
@@ -161,6 +193,16 @@ class EpisodesSetup:
             therapies=therapies,
             tradeoff=tradeoff,
             strips=strips_of(truth, episodes, therapies),
+            channels={
+                name: ChannelLog(
+                    times_s=each.times_s,
+                    scores=each.scores.astype(np.float32),
+                    called_normal=each.called_normal,
+                )
+                for name, each in tracks.items()
+                if name != VENTRICULAR
+            },
+            branches=branches_of(device.rule, tracks, device.therapy, asked),
         )
         warnings = (*classified.warnings, *_double_counting(truth.sensing))
         return replace(
@@ -171,7 +213,7 @@ class EpisodesSetup:
         return self.conclude(record, self.classify(record, fits))
 
     def tracks(self, record: MonitoredRecord, calls: Mapping[str, Calls]) -> Tracks:
-        tracks = {name: channel.track for name, channel in record.channels.items()}
+        tracks = {n: each.track for n, each in record.channels.items() if n in self.channels}
         return tracks | {n: tracks[n].with_calls(c.scores, c.normal) for n, c in calls.items()}
 
     def as_c(
@@ -179,14 +221,14 @@ class EpisodesSetup:
     ) -> EmulatedDevice:
         """The unit that would be implanted in this patient. Raises NotExportable."""
         tracks = self.tracks(record, {name: each.calls for name, each in readings.items()})
-        return EmulatedDevice.of(
-            record.channels[VENTRICULAR],
-            self.readers[VENTRICULAR],
-            (fits or {}).get(VENTRICULAR),
-            readings[VENTRICULAR],
-            self.device,
-            deepcopy(self.device).decide(tracks).steps,
-        )
+        channels = {
+            name: EmulatedChannel.of(
+                record.channels[name], self.channels[name], _fit_of(name, fits), readings.get(name)
+            )
+            for name in tracks
+            if name == VENTRICULAR or may_read_beats(self.device.rule, name)
+        }
+        return EmulatedDevice.of(channels, self.device, deepcopy(self.device).decide(tracks).steps)
 
     def _emulated(
         self, record: MonitoredRecord, fits: Fits | None, readings: Mapping[str, Reading]
@@ -199,6 +241,22 @@ class EpisodesSetup:
         except NotExportable:
             return {}
         return {name: metrics[name] for name in _EMULATED_METRICS if name in metrics}
+
+
+def _fit_of(channel: str, fits: Fits | None) -> FittedFold | None:
+    return (fits or {}).get(VENTRICULAR if channel == SECOND else channel)
+
+
+def _warnings(channel: str, reading: Reading) -> list[str]:
+    if channel == VENTRICULAR:
+        return list(reading.warnings)
+    if channel == ATRIAL and reading.method is None:
+        return [
+            "the atrial channel got no template, for lack of slow and steady beats, so atrial "
+            "shape never withholds. If it senses the ventricles too, raise "
+            "atrial.blanking_after_ms."
+        ]
+    return [f"on the {channel} lead, {text}" for text in reading.warnings]
 
 
 def _template_from(calls: Calls | None) -> int | None:

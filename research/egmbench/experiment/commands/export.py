@@ -13,6 +13,7 @@ from egmbench.evaluation.beats.streaming import checked_chain
 from egmbench.evaluation.cohort import Evaluation
 from egmbench.evaluation.episodes.rule_code import RuleCode
 from egmbench.evaluation.episodes.setup import EpisodesSetup
+from egmbench.evaluation.episodes.unit import ChannelUnit
 from egmbench.evaluation.results import measured
 from egmbench.evaluation.seeding import seeded_globals
 from egmbench.experiment.config.build import build_evaluation
@@ -33,6 +34,7 @@ from egmbench.sensing.frontend import Frontend
 from egmbench.sensing.lean import LeanFrontend
 from egmbench.sensing.sensed_beats import LONGEST_INTERVAL_MS
 from egmbench.settings import as_text, first_few
+from egmbench.therapy.settings import Pacemaker
 from egmbench.therapy.track import VENTRICULAR
 
 
@@ -140,19 +142,37 @@ def _export_device(
         device = setup.as_c(record, fits, setup.readings(record, fits))
 
     notes = _notes(configuration, setup, reader.frontend, recording)
+    if setup.misuse:
+        notes["warning"] = " ".join(setup.misuse)
+    zone = "" if isinstance(therapy, Pacemaker) else f"under {therapy.vf_bpm:g}, "
     notes["therapy"] = (
-        f"{therapy.needed} of {therapy.of} intervals above {therapy.vt_bpm:g} a minute; under "
-        f"{therapy.vf_bpm:g}, withheld {withheld_while(configuration.settings['rule'], therapy)}"
+        f"{therapy.needed} of {therapy.of} intervals above {therapy.vt_bpm:g} a minute; {zone}"
+        f"withheld {withheld_while(configuration.settings['rule'], therapy)}"
     )
-    notes["template"] = (
-        f"built on the device from the first {device.unit.template_beats} slow and steady beats"
-        if len(shots_to_learn(device.unit.method))
-        else "this patient's; this method cannot build another on the device"
-    )
+    notes["template"] = _template_note(device.unit.ventricular)
+    notes |= {role: _channel_note(each) for role, each in device.unit.further.items()}
     files = device.unit.files(notes) | device.self_test_files()
     done = _written(configuration, setup.core, recording, files, notes, "-device")
     on_core = measured(device.metrics(setup.core)) if setup.core else {}
     return replace(done, figures=result.metrics | on_core)
+
+
+def _template_note(channel: ChannelUnit) -> str:
+    if channel.method is None:
+        return "none"
+    if len(shots_to_learn(channel.method)):
+        return f"built on the device from the first {channel.template_beats} slow and steady beats"
+    return "this patient's; this method cannot build another on the device"
+
+
+def _channel_note(channel: ChannelUnit) -> str:
+    note = f"beats by {channel.chain.detection.note}; template: {_template_note(channel)}"
+    if blanking := channel.blanking:
+        note += (
+            f"; blanked from {blanking.blanking_before_ms:g} ms before a ventricular beat to "
+            f"{blanking.blanking_after_ms:g} ms after it"
+        )
+    return note
 
 
 def _fit(configuration: Configuration, recording: Recording) -> Any:

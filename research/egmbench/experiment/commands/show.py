@@ -26,7 +26,8 @@ from egmbench.reports.viewer.page import viewer_page
 from egmbench.sensing.detectors import Detector
 from egmbench.sensing.events import Sensed, select_events, sense
 from egmbench.settings import did_you_mean, first_few, flattened
-from egmbench.therapy.track import VENTRICULAR
+from egmbench.therapy.blanking import Blanking
+from egmbench.therapy.track import ATRIAL, VENTRICULAR
 
 _MOST_LANES = 12  # of each task
 _CHANGED = (
@@ -152,7 +153,11 @@ def _sensed(
     dataset = _built(settings["dataset"] | moved, Dataset, "dataset.")
     recording = dataset.resolved(recording)
     if group.task is EPISODES:
-        replayed = MonitoredRecord.of(recording, {VENTRICULAR: detector})
+        detectors, blanking = {VENTRICULAR: detector}, None
+        if atrial := dict(settings.get(ATRIAL, {})):
+            detectors[ATRIAL] = _built(atrial.pop("detector"), Detector, "atrial.detector.")
+            blanking = Blanking(**atrial)
+        replayed = MonitoredRecord.of(recording, detectors, blanking=blanking)
         beats, now = (
             sense(recording, detector, replayed.times_s),
             replayed.fingerprint_of_format_3 if "scoring" in settings else replayed.fingerprint,

@@ -33,13 +33,22 @@ from egmbench.methods.method import Method
 from egmbench.moved import current_path, resolve
 from egmbench.recordings.pool import Pool
 from egmbench.settings import checked
+from egmbench.therapy.blanking import Blanking
 from egmbench.therapy.defibrillator import Defibrillator
-from egmbench.therapy.rules import check_rule
-from egmbench.therapy.settings import Therapy
-from egmbench.therapy.track import VENTRICULAR
+from egmbench.therapy.rule import BuiltInRule
+from egmbench.therapy.rules import (
+    check_rule,
+    may_read_beats,
+    may_read_shape,
+    needs_channel,
+    parts_of,
+)
+from egmbench.therapy.settings import Pacemaker, Therapy
+from egmbench.therapy.track import ATRIAL, SECOND, VENTRICULAR
 
 _EVERY_TASK = ("dataset", "protocol", "robustness")
 _METHOD = ("frontend", "features", "classifier")
+_ATRIAL = ("atrial", "atrial_method")
 
 
 def build(node: Any, prefix: str = "") -> Any:
@@ -100,7 +109,7 @@ def build_episodes(configuration: Configuration) -> EpisodesSetup:
     """A control has no method. No data is read."""
     has_method = "features" in configuration.settings
     needed = (*_EVERY_TASK, "therapy", "rule", *(_METHOD if has_method else ()))
-    built = _groups(configuration, needed, ("search", "detector", "core"))
+    built = _groups(configuration, needed, ("search", "detector", "core", *_ATRIAL))
     therapy, protocol, core = built["therapy"], built["protocol"], built["core"]
     if not isinstance(therapy, Therapy):
         raise ConfigError("therapy._target_ names no Therapy. Choose one, as in therapy=two_zone.")
@@ -115,14 +124,54 @@ def build_episodes(configuration: Configuration) -> EpisodesSetup:
             "A replay plays each recording as it is. Leave out the robustness settings, or study "
             "noise, drift and jitter with `egmbench compare`."
         )
-    reader = ShapeReader(built["frontend"], _method(built), protocol.shots) if has_method else None
+    if isinstance(therapy, Pacemaker) and built["dataset"].modality != "atrial":
+        raise ConfigError(
+            "therapy=pacemaker reads an atrial lead alone. Name it in dataset.lead and add "
+            "dataset.modality=atrial, or use dataset=synthetic_pacemaker."
+        )
     return EpisodesSetup(
         dataset=built["dataset"].for_replay(),
-        channels={VENTRICULAR: Channel(built["detector"] or None, reader)},
+        channels=_channels(built, has_method),
         device=Defibrillator(therapy, built["rule"]),
         protocol=protocol,
         core=core if isinstance(core, EmulatedCore) else None,
         seed=built["seed"],
+    )
+
+
+def _channels(built: Mapping[str, Any], has_method: bool) -> dict[str, Channel]:
+    rule, reader = built["rule"], _reader(built) if has_method else None
+    channels = {VENTRICULAR: Channel(built["detector"] or None, reader)}
+    if built["atrial"]:
+        channels[ATRIAL] = _atrial_channel(built)
+    elif needs_channel(rule, ATRIAL):
+        raise ConfigError(
+            "This rule compares the atria with the ventricles, so it needs an atrial lead. Name it "
+            "in dataset.atrial_lead, or use dataset=synthetic_dual."
+        )
+    if may_read_beats(rule, SECOND):
+        channels[SECOND] = Channel(
+            built["detector"], reader if may_read_shape(rule, SECOND) else None
+        )
+    return channels
+
+
+def _atrial_channel(built: Mapping[str, Any]) -> Channel:
+    limits = {key: value for key, value in built["atrial"].items() if key != "detector"}
+    reader = _reader({**built, **built["atrial_method"]}) if built["atrial_method"] else None
+    parts = (each for each in parts_of(built["rule"]) if isinstance(each, BuiltInRule))
+    if reader is None and any(ATRIAL in each.reads_shapes for each in parts):
+        raise ConfigError("This rule reads atrial shape. Add a method, as in atrial_method=cwa.")
+    blanking = Blanking(**checked(Blanking, limits, "atrial."))
+    return Channel(built["atrial"]["detector"], reader, blanking)
+
+
+def _reader(built: Mapping[str, Any]) -> ShapeReader:
+    return ShapeReader(
+        built["frontend"],
+        _method(built),
+        built["protocol"].shots,
+        slower_than_us=built["therapy"].template_slower_than_us,
     )
 
 

@@ -1,9 +1,10 @@
 """From overrides to configurations: resolved, checked for unknown keys, and named."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from egmbench.errors import ConfigError
 from egmbench.evaluation.tasks import TASKS, Task
-from egmbench.experiment.config import hydra_settings
+from egmbench.experiment.config import atrial, hydra_settings
 from egmbench.experiment.config.composer import Composed, Composer
 from egmbench.experiment.config.execution import Execution
 from egmbench.experiment.config.members import fill_in_members
@@ -37,7 +38,8 @@ ONE_EXECUTION = (
 class Configuration:
     """`settings` decide the numbers and are stored; `execution` says how to get them.
 
-    `unused` maps each overridden key that this method does not have to the reason.
+    `unused` maps each overridden key that this method does not have to the reason. `idle` does
+    the same for keys that only this rule has no use for.
     """
 
     method: str
@@ -47,6 +49,7 @@ class Configuration:
     execution: Execution
     config_dir: Path | None = None
     unused: dict[str, str] = field(default_factory=dict)
+    idle: dict[str, str] = field(default_factory=dict)
 
     @property
     def task(self) -> Task:
@@ -70,6 +73,9 @@ def distinct(configurations: Sequence[Configuration]) -> list[Configuration]:
     for key, reason in configurations[0].unused.items():
         if all(key in each.unused for each in configurations):
             raise ConfigError(reason)
+    for key, reason in configurations[0].idle.items():
+        if all(key in each.idle for each in configurations):
+            logging.getLogger("egmbench").warning(f"Warning: {reason}")
     return list({digest(each.method, each.settings): each for each in configurations}.values())
 
 
@@ -90,7 +96,9 @@ def configured(
     config.hydra = hydra_settings.for_interpolation(composed, overrides, sweeping)
     with hydra_settings.resolvers(composer):
         for override in overrides:
-            if not composer.is_group(override) and (reason := _apply(config, override, composer)):
+            if composer.is_group(override) or atrial.is_within_a_preset(override, config):
+                continue
+            if reason := _apply(config, override, composer):
                 unused[override.key_or_group] = reason
         with _explained():
             fill_in_members(config, composer)
@@ -109,7 +117,7 @@ def configured(
                     f"Leave out {key}, or add method=packets_ffnn or method=wavelet_svm."
                 )
     method, changes = _named(settings, choices, overrides, composer)
-    return Configuration(
+    configuration = Configuration(
         method=method,
         changes=changes,
         choices=choices,
@@ -118,6 +126,12 @@ def configured(
         config_dir=composer.config_dir,
         unused=unused,
     )
+    return atrial.with_atrial_channel(configuration, overrides, partial(_preset, composer))
+
+
+@lru_cache(maxsize=64)
+def _preset(composer: Composer, overrides: tuple[str, ...]) -> Configuration:
+    return compose_one(overrides, composer)
 
 
 def _apply(config: DictConfig, override: Override, composer: Composer) -> str | None:

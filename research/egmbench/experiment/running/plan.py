@@ -12,7 +12,7 @@ from egmbench.errors import EgmbenchError, noted_warnings, one_line
 from egmbench.evaluation.beats.setup import BeatsSetup
 from egmbench.evaluation.cohort import FITTED_ON_ONLY, Evaluation
 from egmbench.evaluation.episodes.setup import EpisodesSetup
-from egmbench.evaluation.results import DEVICE, RecordResult, Run
+from egmbench.evaluation.results import DEVICE, SENSING, RecordResult, Run
 from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.build import build, build_evaluation
 from egmbench.experiment.config.configuration import Configuration
@@ -56,7 +56,7 @@ class Plan:
 
     @cached_property
     def sensing_key(self) -> str:
-        return digest(self.configuration.settings.get("detector"))
+        return digest(*map(self.configuration.settings.get, SENSING))
 
     @property
     def cache(self) -> Cache:
@@ -151,17 +151,24 @@ def _plan(
     noise = build(settings["robustness"]).noise_fingerprint()
     # The data enters a result's key by its content, so the data set's own settings are left out.
     rest = _without(classifying, ["dataset"])
+    # The device does decide which channels are read, and how slow a template beat must be.
+    readers = setup.readers if isinstance(setup, EpisodesSetup) else {}
+    reading = {name: each.slower_than_us for name, each in readers.items()}
     return Plan(
         configuration=configuration,
         provenance={**provenance, "code_digest": code or "unknown"},
         signal_kind=setup.dataset.signal_kind,
         records=listed[cohort][0],
-        warnings=listed[cohort][1],
+        warnings=(*_misuse(setup), *listed[cohort][1]),
         fit_key=digest(_without(settings, DEVICE)),
-        calls_key=digest(classifying),
-        cache_key=own_code and digest(own_code, rest, noise, scores),
+        calls_key=digest(classifying, reading),
+        cache_key=own_code and digest(own_code, rest, noise, scores, reading),
         across_patients=setup.across_patients,
     )
+
+
+def _misuse(setup: Evaluation) -> tuple[str, ...]:
+    return setup.misuse if isinstance(setup, EpisodesSetup) else ()
 
 
 def _without(settings: Mapping[str, Any], groups: Sequence[str]) -> dict[str, Any]:

@@ -25,6 +25,7 @@ class Chain:
 
     A Butterworth band-pass has the response that the front end had on a recording at
     `recorded_hz`. With `longest_interval_ms`, a window ends with the interval before its beat.
+    `least_latency` holds a beat back, for a device whose other channels take longer.
     """
 
     frontend: Frontend
@@ -32,6 +33,7 @@ class Chain:
     margin: int
     recorded_hz: float
     longest_interval_ms: int = 0
+    least_latency: int = 0
 
     @classmethod
     def of(
@@ -64,7 +66,7 @@ class Chain:
     @cached_property
     def latency(self) -> int:
         """The samples from a beat to its decision."""
-        return max(self.detection.lag, self._late + self._excerpt[1])
+        return max(self.detection.lag, self._late + self._excerpt[1], self.least_latency)
 
     def sensed(self, counts: Windows) -> tuple[Floats, Windows]:
         """In Python, the times and the windows of the beats in the ADC's samples."""
@@ -88,8 +90,11 @@ class Chain:
         values = self.values()
         return {f"egm_chain.{end}": render(f"chain/chain.{end}", **values) for end in "ch"}
 
-    def values(self, two_leads: bool = False) -> dict[str, Any]:
-        """For chain/sensing.c.j2. With `two_leads`, the detector has a signal of its own."""
+    def values(self, two_leads: bool = False, cuts_windows: bool = True) -> dict[str, Any]:
+        """For chain/sensing.c.j2. With `two_leads`, the detector has a signal of its own.
+
+        Unless it `cuts_windows`, the front end is only the detector's ADC.
+        """
         from egmbench.sensing import lean_kernel
 
         frontend, detection = self.frontend, self.detection
@@ -100,13 +105,16 @@ class Chain:
         one_filter = (
             isinstance(frontend, LeanFrontend) and values.get("decimation") == 1 and not two_leads
         )
-        if one_filter:
+        if not cuts_windows:
+            values["shape"], one_filter = None, True
+        elif one_filter:
             values["smooth"] = max(values["smooth"], history)
         return values | {
             "kernel": lean_kernel,
             "frontend": frontend,
             "detector_note": detection.note,
             "rate_hz": frontend.rate_hz,
+            "cuts_windows": cuts_windows,
             "one_filter": one_filter,
             "detection_lag": detection.lag,
             "latency": self.latency,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,19 @@ Segments = Sequence[tuple[float, Windows]]  # each one's start, and a column of 
 
 
 @dataclass(frozen=True, eq=False)
+class FurtherLead:
+    """A lead with an ADC of its own, whose samples are `ticks` apart: its counts in each segment."""
+
+    role: str
+    ticks: int
+    segments: Sequence[Windows]
+
+    def due_by(self, ticks: Any) -> Any:
+        """How many of a segment's samples are taken up to these times."""
+        return np.maximum(0, ticks // self.ticks + 1)
+
+
+@dataclass(frozen=True, eq=False)
 class Streamed:
     """The beats that the C reported with its `codes`, and the `run` with a row for each block."""
 
@@ -32,13 +45,15 @@ class Harness:
     """`unit` names the header, and its `_start` and `_push`, which returns one of `codes` codes.
 
     Unless it `has_gaps`, there is one segment, which is cut to whole blocks. `lobe` is written into
-    the unit before the signal.
+    the unit before the signal. Beside `further` leads, the main one's samples are `ticks` apart.
     """
 
     unit: str
     codes: int
     has_gaps: bool = False
     lobe: Sequence[int] = ()
+    further: Sequence[FurtherLead] = ()
+    ticks: int = 1
 
     def streamed(
         self,
@@ -56,7 +71,15 @@ class Harness:
                 for (start_s, _), own in zip(segments, rows, strict=True)
             ]
         )
-        feed = render("feed.c", **vars(self), block=block, leads=leads, lobe_values=len(self.lobe))
+        further = []
+        for lead in self.further:
+            further.append({"role": lead.role, "ticks": lead.ticks, "column": rows[0].shape[1]})
+            rows = [
+                np.column_stack([own, self._beside(lead, counts, len(own), block)])
+                for own, counts in zip(rows, lead.segments, strict=True)
+            ]
+        values = vars(self) | {"further": further, "lobe_values": len(self.lobe)}
+        feed = render("feed.c", **values, block=block, leads=leads)
         lobe = np.repeat(np.array(self.lobe, dtype=np.int16)[:, None], rows[0].shape[1], axis=1)
         run = core.run({**files, "feed.c": feed}, "feed", np.concatenate([lobe, *rows]))
         calls = ("returned", "instructions", "cycles")
@@ -64,6 +87,13 @@ class Harness:
         at = np.flatnonzero(run.returned)
         samples, codes = np.divmod(run.returned[at], self.codes)
         return Streamed(first_s[at] + (samples - 1 - chain.latency) / rate_hz, codes, run)
+
+    def _beside(self, lead: FurtherLead, counts: Windows, blocks: int, block: int) -> Windows:
+        """For each block, the lead's samples from the first that is not yet due before it."""
+        starts = lead.due_by((block * np.arange(blocks) - 1) * self.ticks)
+        return counts.take(
+            starts[:, None] + np.arange(lead.due_by(block * self.ticks)), mode="clip"
+        )
 
     def _blocks(self, counts: Windows, block: int) -> Windows:
         if not self.has_gaps:
