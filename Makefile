@@ -1,17 +1,27 @@
 PYTHON ?= python3
-DATA ?= ../shared/data
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 UNPINNED ?= none
 READY := .venv/.ready
 
-.PHONY: compare replay test test-slow test-lowest test-slurm lint docs notebooks reference install lock
+.PHONY: compare replay benchmark test test-slow test-lowest test-slurm lint docs notebooks reference install lock
 
 compare: $(READY)
 	$(BIN)/egmbench compare $(ARGS)
 
 replay: $(READY)
 	$(BIN)/egmbench replay $(ARGS)
+
+# Every method on every public database, each fitted on the others. Without DATA, the databases are
+# downloaded. With DATA=FOLDER, those of them that have a folder there are read.
+DATABASES := vfdb mitdb svdb cudb cinc2015
+METHODS := cwa,bam,klt,lwt_roc,packets_ffnn,wavelet_svm,haar_match,sparse_template,sparse_match,implant
+PRESENT = $(notdir $(wildcard $(addprefix $(DATA)/,$(DATABASES))))
+comma := ,
+ON_DISK = "dataset.root=$(DATA)" "dataset.members=[$(subst $() ,$(comma),$(PRESENT))]"
+benchmark: $(READY)
+	$(BIN)/egmbench replay -m dataset=pooled protocol.folds=database therapy.vt_bpm=130,150,188 \
+		"methods=[$(METHODS)]" output_dir=results/local/benchmark $(if $(DATA),$(ON_DISK)) $(ARGS)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow and not slurm' $(ARGS)
@@ -43,7 +53,7 @@ notebooks: $(READY)
 	$(BIN)/jupyter lab --ip 127.0.0.1 notebooks
 
 reference: $(READY)
-	results/reference/update.sh $(DATA)
+	results/reference/update.sh $(or $(DATA),../shared/data)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -22,13 +22,13 @@ PATIENTS = {
 FIXED = ("method=cwa", "classifier.nominal=0.8", "protocol.sensitivity=null")
 
 
-def write_cohort(folder, patients=PATIENTS):
+def write_cohort(folder, patients=PATIENTS, seed=0):
     """Gives the overrides that read it."""
     rows = []
-    for seed, (name, rhythms) in enumerate(patients.items()):
+    for own_seed, (name, rhythms) in enumerate(patients.items(), seed):
         end_s = sum(interval_s * beats for _, interval_s, beats, _ in rhythms) + 0.5
         signal_mv, start_s = (
-            np.random.default_rng(seed).normal(0, 0.01, round(end_s * RATE_HZ)),
+            np.random.default_rng(own_seed).normal(0, 0.01, round(end_s * RATE_HZ)),
             0.0,
         )
         for label, interval_s, beats, width_s in rhythms:

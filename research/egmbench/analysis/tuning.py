@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isnan, nan, sqrt
 from statistics import fmean
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from egmbench.evaluation.results import Run
 from egmbench.evaluation.tasks import BEATS, Metric
 
 Records = Mapping[str, str]  # each record's patient
+Tried = TypeVar("Tried")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,29 +50,36 @@ class Trial:
         return float(statistics.settled(fmean(self.scores.values())))
 
     def merit(self, max_ops: float | None) -> float:
-        """The score; or below 0 over the budget, and least of all after a failure."""
-        if self.error or (max_ops and isnan(self.operations)):
-            return -1.0
-        if max_ops and self.operations > max_ops:
-            return max_ops / self.operations - 1
-        return self.score
+        return within_budget(self.score, self.error, self.operations, max_ops)
+
+    @property
+    def preference(self) -> tuple[float, ...]:
+        """Among equal merits: the cheapest."""
+        return (-self.operations,)
+
+
+def within_budget(merit: float, error: str, operations: float, max_ops: float | None) -> float:
+    """The merit; or below 0 over the budget, and least of all after a failure."""
+    if error or (max_ops and isnan(operations)):
+        return -1.0
+    return max_ops / operations - 1 if max_ops and operations > max_ops else merit
 
 
 @dataclass(frozen=True, eq=False)
-class FoldSearch:
+class FoldSearch(Generic[Tried]):
     """One search. `tested` is its choice on the patients left out; None for the search on all."""
 
-    trials: Sequence[Trial]
-    chosen: Trial
-    tested: Trial | None
+    trials: Sequence[Tried]
+    chosen: Tried
+    tested: Tried | None
 
 
 @dataclass(frozen=True, eq=False)
 class Tuned:
     """`final` is the search on all patients, whose choice is the one to use."""
 
-    folds: Sequence[FoldSearch]
-    final: FoldSearch
+    folds: Sequence[FoldSearch[Trial]]
+    final: FoldSearch[Trial]
     untuned: Trial
     max_ops: float | None
 

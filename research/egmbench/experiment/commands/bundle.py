@@ -13,16 +13,24 @@ import pandas as pd
 import yaml
 
 from egmbench.evaluation.results import Run
+from egmbench.experiment.config.configuration import Configuration
+from egmbench.experiment.config.execution import Execution
 from egmbench.experiment.config.own_files import own_files
 from egmbench.experiment.config.request import Request
-from egmbench.experiment.config.sources import users_code, versions
+from egmbench.experiment.config.sources import users_code
 from egmbench.experiment.config.yaml_files import text_of
 from egmbench.reports.kit.tables import csv_text
 from egmbench.settings import flattened
 from egmbench.tracking.location import without_credentials
 
 _OWN = "own"  # the config folder, inside the bundle
-_RESULTS = ("patients.csv", "summary.csv", "replay.csv", "replay_patients.csv")
+_RESULTS = (
+    "patients.csv",
+    "summary.csv",
+    "replay.csv",
+    "replay_patients.csv",
+    "replay_databases.csv",
+)
 _PATH_KEYS = ("root", "labels", "noise_record", "file")
 _LOCATION = re.compile(r"^(\s*(?:output_dir|cache_dir|tracking_uri)\s*:).*", re.MULTILINE)
 _README = """\
@@ -31,7 +39,7 @@ _README = """\
 1. Install egmbench {code_version} under Python {python}, and then the libraries that the study
    used, with `pip install -r requirements.txt`.
 2. {data}
-3. Run this command in this folder:
+3. Run this in this folder:
 
    ```sh
    {command}
@@ -50,23 +58,62 @@ _NOTEBOOK = (
     "\nA part of this study was defined in a notebook or a script, so its code is not here.\n"
     "Ask the authors for it.\n"
 )
+_NO_OWN = (
+    "\nThis study may need the authors' own config folder, which is not here. They can add it\n"
+    "with `egmbench report --config-dir FOLDER`.\n"
+)
 
 
 def bundle(request: Request, runs: Sequence[Run], written: Sequence[Path]) -> bytes:
-    """The zip file. `written` are the report's files, whose main tables go into it."""
-    configurations, software = request.configurations, versions()
-    paths = _LocalPaths.of(request)
+    """The zip file of one command. `written` are the report's files, whose main tables go in."""
+    command = request.command + ("" if request.execution.controls else " controls=false")
+    return _zipped(request.configurations, [command], runs, written)
+
+
+def bundle_of_report(
+    runs: Sequence[Run],
+    report: str,
+    execution: Execution,
+    config_dir: Path | None,
+    written: Sequence[Path],
+) -> bytes:
+    """The zip file of a page that several commands made. `report` is the one that joins them."""
+    methods = [run for run in runs if not run.control]
+    commands = dict.fromkeys(run.provenance["command"] for run in methods)
+    configurations = [
+        Configuration(
+            method=run.method,
+            changes=dict(run.changes),
+            choices=dict(run.choices),
+            settings=dict(run.settings),
+            execution=execution,
+            config_dir=config_dir,
+        )
+        for run in methods
+    ]
+    return _zipped(configurations, [*commands, report], methods, written)
+
+
+def _zipped(
+    configurations: Sequence[Configuration],
+    commands: Sequence[str],
+    runs: Sequence[Run],
+    written: Sequence[Path],
+) -> bytes:
+    software = {key: value for run in runs for key, value in run.provenance.items()}
+    paths = _LocalPaths.of(configurations)
     own = {f"{_OWN}/{name}": _content(file) for name, file in own_files(configurations).items()}
     unreadable = any(run.provenance.get("code_digest") == "unknown" for run in runs)
+    lacks_own = not own and any("--config-dir" in each for each in commands)
     files: dict[str, str | bytes] = {
         "README.md": _README.format(
             code_version=software["code_version"],
             python=software["version.python"],
             data=paths.instructions,
-            command=_command(request, paths, bool(own)),
-            caveat=_NOTEBOOK if unreadable else "",
+            command="\n   ".join(_command(each, paths, bool(own)) for each in commands),
+            caveat=(_NOTEBOOK if unreadable else "") + (_NO_OWN if lacks_own else ""),
         ),
-        "requirements.txt": _requirements(request),
+        "requirements.txt": _requirements(configurations, software),
         "data.csv": csv_text(_fingerprints(runs)),
         **own,
     }
@@ -92,10 +139,10 @@ class _LocalPaths:
     others: Mapping[str, str]
 
     @classmethod
-    def of(cls, request: Request) -> "_LocalPaths":
+    def of(cls, configurations: Sequence[Configuration]) -> "_LocalPaths":
         named = {
             text: key
-            for each in request.configurations
+            for each in configurations
             for key, value in flattened(each.settings).items()
             for text in (value if isinstance(value, list) else [value])
             if _is_path(key, text)
@@ -106,7 +153,7 @@ class _LocalPaths:
                 # A bare name tells nothing of this computer, and may be a word in other places.
                 place = f"inputs/{len(inputs) + 1}{Path(text).suffix}"
                 inputs[text] = (text if Path(text).name == text else place, named[text])
-        folders = {request.configurations[0].config_dir: _OWN, Path.cwd(): ".", _home(): "~"}
+        folders = {configurations[0].config_dir: _OWN, Path.cwd(): ".", _home(): "~"}
         others = {str(path): short for path, short in folders.items() if path and path.name}
         return cls(inputs, others)
 
@@ -156,22 +203,21 @@ def _content(file: Path) -> str | bytes:
         return file.read_bytes()
 
 
-def _command(request: Request, paths: _LocalPaths, has_own_files: bool) -> str:
-    words = shlex.split(request.command)
+def _command(command: str, paths: _LocalPaths, has_own_files: bool) -> str:
+    words = shlex.split(command)
     if "--config-dir" in words:
         del words[(at := words.index("--config-dir")) : at + 2]
     words += ["--config-dir", _OWN] * has_own_files
-    words += ["controls=false"] * (not request.execution.controls)
     return shlex.join([*paths.replaced_in(words), "output_dir=rerun"])
 
 
-def _requirements(request: Request) -> str:
+def _requirements(configurations: Sequence[Configuration], software: Mapping[str, str]) -> str:
     libraries = {
         key.removeprefix("version."): version
-        for key, version in versions().items()
-        if key not in ("code_version", "version.python")
+        for key, version in software.items()
+        if key.startswith("version.") and key != "version.python"
     }
-    for each in request.configurations:
+    for each in configurations:
         libraries |= users_code(each.settings, each.config_dir)[1]
     # What follows a + names a local build, which no package index has.
     return "".join(f"{name}=={v.partition('+')[0]}\n" for name, v in sorted(libraries.items()))
@@ -179,9 +225,10 @@ def _requirements(request: Request) -> str:
 
 def _fingerprints(runs: Sequence[Run]) -> pd.DataFrame:
     rows = {
-        (run.choices["dataset"], result.record, result.fingerprint)
+        (run.choices["dataset"], *run.database_of(result.record)[::-1], result.fingerprint)
         for run in runs
         for result in run.results
         if result.fingerprint
     }
-    return pd.DataFrame(sorted(rows), columns=["dataset", "record", "fingerprint"])
+    table = pd.DataFrame(sorted(rows), columns=["dataset", "record", "database", "fingerprint"])
+    return table[["dataset", "record", "fingerprint", "database"]]

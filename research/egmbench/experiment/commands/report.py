@@ -2,16 +2,20 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from egmbench.errors import ConfigError, TrackingError
 from egmbench.evaluation.results import Run
-from egmbench.evaluation.tasks import BEATS, EPISODES
+from egmbench.evaluation.tasks import BEATS, EPISODES, Task
+from egmbench.experiment.commands.bundle import bundle_of_report
+from egmbench.experiment.commands.publishing import Published
 from egmbench.experiment.config.execution import Execution
 from egmbench.experiment.config.filters import Filters, stored_selection
 from egmbench.experiment.config.overrides import with_keywords
+from egmbench.experiment.config.request import command_line
+from egmbench.files import sole_writer, write_atomically
 from egmbench.reports.cohort.comparison import Comparison
 from egmbench.reports.cohort.publish import publish
 from egmbench.reports.replay import publish as replays
@@ -44,15 +48,30 @@ def report(*overrides: str, config_dir: str | Path | None = None, **settings: ob
     >>> egmbench.report(method="bam").summary.method.tolist()
     ['bam']
     """
-    runs, execution = stored_runs(with_keywords(overrides, settings), config_dir)
+    given = with_keywords(overrides, settings)
+    runs, execution = stored_runs(given, config_dir)
+    place = execution.output, execution.location, execution.save_beats
+    folder = None if config_dir is None else Path(config_dir).expanduser().resolve()
+
+    def published(task: Task, publish: Callable[..., Published], name: str) -> Published:
+        """The bundle of the last command does not cover a page that several have made."""
+        own = [run for run in runs if run.task is task]
+        with sole_writer(execution.output):
+            done = publish(own, *place)
+            if len({run.provenance.get("command") for run in own if not run.control}) < 2:
+                return done
+            command = command_line("report", given, False, None)
+            zipped = bundle_of_report(own, command, execution, folder, done.files)
+            return replace(
+                done, files=(*done.files, write_atomically(execution.output / name, zipped))
+            )
+
     tasks = {run.task for run in runs if not run.control}
-    if EPISODES in tasks and BEATS not in tasks:
-        replay = replays.publish(runs, execution.output, execution.location)
-        return Comparison.of_only(replay)
-    comparison = publish(runs, execution.output, execution.location, execution.save_beats)
-    if EPISODES not in tasks:
+    comparison = published(BEATS, publish, "bundle.zip") if BEATS in tasks else None
+    if EPISODES not in tasks and comparison:
         return comparison
-    return replace(comparison, replay=replays.publish(runs, execution.output, execution.location))
+    replay = published(EPISODES, replays.publish, "replay_bundle.zip")
+    return replace(comparison, replay=replay) if comparison else Comparison.of_only(replay)
 
 
 def stored_runs(

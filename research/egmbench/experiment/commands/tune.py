@@ -7,7 +7,10 @@ from pathlib import Path
 
 from egmbench.analysis.grouping import grouped
 from egmbench.analysis.ranking import rank
+from egmbench.analysis.therapies import DeviceComparison
+from egmbench.analysis.therapy_tuning import TunedTherapy
 from egmbench.errors import ConfigError, noted_warnings
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.method_file import method_yaml
 from egmbench.experiment.config.overrides import with_keywords
 from egmbench.experiment.config.search_space import SearchSpace, search_space
@@ -18,6 +21,7 @@ from egmbench.experiment.running.tuning import Tuner
 from egmbench.files import sole_writer, write_atomically
 from egmbench.reports.cohort.tuning import Tuning, account, honest_score
 from egmbench.reports.kit.tables import csv_text
+from egmbench.reports.replay import tuning as therapy_words
 
 _OUR_HEADING = "# @package _global_\n# Chosen by: egmbench tune"
 
@@ -36,6 +40,9 @@ def tune(
     """Search for a method's best settings, and score them on patients whom the search never saw.
 
     The choice is written as a method into `<output_dir>/tune`, which serves as a `config_dir`.
+
+    With a setting of `therapy` or `rule`, or with `task=episodes`, it replays the recordings and
+    chooses by therapies. Otherwise it chooses by the balanced accuracy on single beats.
 
     Parameters
     ----------
@@ -79,21 +86,25 @@ def tune(
         tuned, point = Tuner(space, logger, max_ops).tuned(trials, folds, console.print)
         asked = replace(space.request, configurations=[space.configuration(point)])
         runs, controls = execute(asked, console, logger)
-        ranking = rank(grouped([*runs, *controls])[0])
+        group = grouped([*runs, *controls])[0]
+        if isinstance(tuned, TunedTherapy):
+            honest = therapy_words.honest_counts(tuned)
+            text = therapy_words.account(tuned, DeviceComparison(group))
+        else:
+            honest, text = honest_score(tuned), account(tuned, rank(group), space.keys_of_the_task)
 
-        place = {key: ranking.group.columns[key] for key in ("dataset", "protocol", "signal")}
+        place = {key: group.columns[key] for key in ("dataset", "protocol", "signal")}
         frames = {
             kind: getattr(tuned, kind)().assign(method=name, **place)
             for kind in ("selection", "patients", "trials")
         }
-        comments = [f"Chosen by: {space.request.command}", honest_score(tuned)]
+        comments = [f"Chosen by: {space.request.command}", honest]
         with sole_writer(folder):
             files = [write_atomically(method_file, method_yaml(space, point, comments))]
             for kind, frame in frames.items():
                 files.append(write_atomically(folder / name / f"{kind}.csv", csv_text(frame)))
             logger.attach(files, folder)
         logger.failed = False  # a search expects some trials to fail
-    text = account(tuned, ranking, space.keys_of_the_task)
     return Tuning(**frames, method_file=method_file, _text=f"{text}\n\n{_next(space, method_file)}")
 
 
@@ -119,15 +130,10 @@ def _free_place(space: SearchSpace, folder: Path, name: str) -> Path:
 
 def _next(space: SearchSpace, method_file: Path) -> str:
     name, folder, own = method_file.stem, method_file.parents[1], space.untuned.config_dir
-    methods = f"methods=[{space.untuned.choices['method']},{name}]"
-    command = [
-        "egmbench",
-        "compare",
-        "--config-dir",
-        str(own or folder),
-        methods,
-        *space.conditions,
-    ]
+    verb, methods = "compare", f"methods=[{space.untuned.choices['method']},{name}]"
+    if space.untuned.task is EPISODES:
+        verb, methods = "replay", f"method={name}"
+    command = ["egmbench", verb, "--config-dir", str(own or folder), methods, *space.conditions]
     copy = f"Copy it into {own / 'method'}. " if own and own.resolve() != folder.resolve() else ""
     return (
         f"The settings are in {method_file}, and the tables in {folder / name}. The trials are in "

@@ -6,7 +6,6 @@ from typing import Any
 
 import yaml
 
-from egmbench.experiment.config.configuration import PARTS
 from egmbench.experiment.config.search_space import METHOD_GROUPS, Point, SearchSpace
 
 
@@ -17,7 +16,7 @@ def method_yaml(space: SearchSpace, point: Point, comments: Sequence[str]) -> st
     given = [*space.fixed, *searched]
     presets_groups = composer.compose([o for o in given if o.key_or_group == "method"]).choices
     defaults: list[Any] = [chosen.choices["method"], "_self_"]
-    for part in PARTS:
+    for part in METHOD_GROUPS[1:]:
         if any(each.key_or_group == part for each in given) and part in chosen.choices:
             new = part not in presets_groups
             entry = {f"{'' if new else 'override '}/{part}": chosen.choices[part]}
@@ -32,7 +31,11 @@ def method_yaml(space: SearchSpace, point: Point, comments: Sequence[str]) -> st
             for group in groups:
                 node, resolved = node.setdefault(group, {}), resolved.get(group, {})
             node[name] = resolved.get(name, each.value())
-    shaped_by = [*chosen.settings.get("developed_on", ()), chosen.choices["dataset"]]
+    shaped_by = [
+        *chosen.settings.get("developed_on", ()),
+        chosen.choices["dataset"],
+        *chosen.settings["dataset"].get("members", ()),
+    ]
     content["developed_on"] = list(dict.fromkeys(shaped_by))
 
     lines = (line for text in comments for line in textwrap.wrap(text, 98, break_long_words=False))

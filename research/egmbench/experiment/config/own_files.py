@@ -17,6 +17,9 @@ def own_files(configurations: Sequence[Configuration]) -> dict[str, Path]:
     for each in configurations:
         files |= users_code(each.settings, folder)[0]
     waiting = [f"{group}/{option}" for c in configurations for group, option in c.choices.items()]
+    waiting += [
+        f"dataset/{m}" for c in configurations for m in c.settings["dataset"].get("members", ())
+    ]
     while folder and waiting:
         file = (folder / f"{waiting.pop().removesuffix('.yaml')}.yaml").resolve()
         if file.is_file() and file.is_relative_to(folder):

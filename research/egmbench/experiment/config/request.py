@@ -23,7 +23,7 @@ from egmbench.experiment.config.hydra_launcher import HydraLauncher
 from egmbench.experiment.config.hydra_settings import has_launcher
 from egmbench.experiment.config.overrides import line_of, quoted, read
 from egmbench.experiment.config.sweep import expanded, first_of, size_of
-from egmbench.experiment.config.tasks import primary_config, task_of, without_idle
+from egmbench.experiment.config.tasks import check_task_keys, primary_config, task_of, without_idle
 from egmbench.settings import as_text, flattened
 
 
@@ -55,6 +55,7 @@ def request(
     composer = Composer(config_dir, primary_config(name, overrides))
     given = without_idle(read(overrides, sweeping), task_of(composer.config_name), name)
     keys = {each.key_or_group for each in given}
+    check_task_keys(keys, composer.config_name)
     if "methods" in keys and (name == "run" or "method" in keys):
         raise ConfigError(
             "Give method=NAME for one method, or methods=[A,B] to `egmbench compare`."
@@ -100,7 +101,7 @@ def command_line(
     """The command that repeats the numbers. It leaves out where they went, and so any password."""
     kept = [
         text
-        for text, override in zip(overrides, read(overrides, sweeping), strict=True)
+        for text, override in zip(overrides, read(overrides, sweeping=True), strict=True)
         if not is_locating(override)
     ]
     flags = ["-m"] * sweeping + ([] if config_dir is None else ["--config-dir", str(config_dir)])

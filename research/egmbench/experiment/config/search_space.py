@@ -10,7 +10,8 @@ from typing import Any
 from hydra.core.override_parser.types import Override
 
 from egmbench.errors import ConfigError
-from egmbench.evaluation.results import CONDITIONS
+from egmbench.evaluation.results import CONDITIONS, DEVICE
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config import sweep
 from egmbench.experiment.config.composer import Composer
 from egmbench.experiment.config.configuration import (
@@ -22,9 +23,11 @@ from egmbench.experiment.config.configuration import (
 )
 from egmbench.experiment.config.overrides import line_of, read
 from egmbench.experiment.config.request import Request, command_line, is_locating
+from egmbench.experiment.config.tasks import primary_config, task_of, without_idle
 
 Point = Mapping[str, float]  # for each key, a number or the position of a listed value
-METHOD_GROUPS = ("method", *PARTS)
+METHOD_GROUPS = ("method", *PARTS, *DEVICE)  # what a tuned method's file holds
+_OF_THE_SCORE = ("dataset", "robustness", "therapy.sustained_s", "therapy.late_s")
 _MOST_LISTED = 10_000
 _DIGITS = 3  # significant; nearby trials then share a result, and the chosen value can be read
 
@@ -111,7 +114,8 @@ def search_space(
     overrides: Sequence[str], config_dir: str | Path | None, flags: Sequence[str]
 ) -> SearchSpace:
     """`flags` are the command's own, for the record."""
-    composer, given = Composer(config_dir), read(overrides, sweeping=True)
+    composer = Composer(config_dir, primary_config("tune", overrides))
+    given = without_idle(read(overrides, sweeping=True), task_of(composer.config_name), "tune")
     if any(each.key_or_group == "methods" or each.is_hydra_override() for each in given):
         raise ConfigError("tune takes neither methods nor hydra.*. Search over method=a,b.")
     fixed = [each for each in given if not each.is_sweep_override()]
@@ -141,6 +145,7 @@ def search_space(
     request = Request(
         configurations=[replace(untuned, execution=apart)],
         command=command.replace(" -m ", " ", 1),
+        config_name=composer.config_name,
         sweeping=True,
     )
     return SearchSpace(request, dimensions, fixed, composer)
@@ -150,6 +155,11 @@ def _dimension(override: Override, composer: Composer) -> Listed | Interval:
     key = override.key_or_group
     if is_locating(override):
         raise ConfigError(ONE_EXECUTION)
+    if task_of(composer.config_name) is EPISODES and key.startswith(_OF_THE_SCORE):
+        raise ConfigError(
+            f"{key} cannot be searched, since it changes what counts as a mistake and not the "
+            "device. Give it one value."
+        )
     priced = key.partition(".")[0] in ("core", "profiles", "baseline")
     if priced or (composer.is_group(override) and key not in METHOD_GROUPS):
         raise ConfigError(

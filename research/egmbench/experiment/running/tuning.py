@@ -8,7 +8,10 @@ import io
 import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
+import numpy as np
 import optuna
 from optuna.distributions import (
     BaseDistribution,
@@ -18,11 +21,14 @@ from optuna.distributions import (
 )
 from rich.console import Console
 
+from egmbench.analysis.therapy_tuning import TherapyTrial, TunedTherapy
 from egmbench.analysis.tuning import FoldSearch, Records, Trial, Tuned
 from egmbench.errors import ConfigError, EgmbenchError
 from egmbench.evaluation.across_patients import AcrossPatients
+from egmbench.evaluation.cohort import FITTED_ON_ONLY
 from egmbench.evaluation.folds import patient_groups
-from egmbench.evaluation.results import Run
+from egmbench.evaluation.results import DeviceLog, Run
+from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.configuration import Configuration
 from egmbench.experiment.config.search_space import Interval, Listed, Point, SearchSpace
 from egmbench.experiment.running.plan import plan_all
@@ -39,7 +45,7 @@ class _Search:
 
     records: Records
     study: optuna.Study
-    tried: list[tuple[Point, Trial]] = field(default_factory=list)
+    tried: list[tuple[Point, Any]] = field(default_factory=list)
 
 
 @dataclass
@@ -48,13 +54,20 @@ class Tuner:
     logger: RunLogger
     max_ops: float | None
     _runs: dict[str, Run] = field(default_factory=dict)
+    _trial: Callable[[str, Run, Records], Any] = Trial.of
+    _fitted_on_only: Sequence[str] = ()
 
-    def tuned(self, trials: int, folds: int, say: Callable[[str], None]) -> tuple[Tuned, Point]:
+    def tuned(
+        self, trials: int, folds: int, say: Callable[[str], None]
+    ) -> tuple[Tuned | TunedTherapy, Point]:
         """The outcome, and the point that the search on all patients chose."""
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         (untuned,) = self._executed([self.space.untuned])
         cohort = {each.record: each.patient for each in untuned.results if each.status != "skipped"}
         left_out = _left_out(cohort, folds, untuned)
+        self._fitted_on_only = [e.record for e in untuned.results if e.reason == FITTED_ON_ONLY]
+        if untuned.task is EPISODES:
+            self._trial = partial(TherapyTrial.of, untuned=untuned)
         searches = [
             _Search({name: who for name, who in cohort.items() if name not in out}, self._study())
             for out in [*left_out, {}]
@@ -73,15 +86,16 @@ class Tuner:
         points, chosen = zip(*map(self._best, searches), strict=True)
         runs = self._executed([self.space.configuration(point) for point in points[:-1]])
         tested = [
-            Trial.of(best.settings, run, records)
+            self._trial(best.settings, run, records)
             for best, run, records in zip(chosen[:-1], runs, left_out, strict=True)
         ]
         done = [
             FoldSearch([trial for _, trial in search.tried], best, result)
             for search, best, result in zip(searches, chosen, [*tested, None], strict=True)
         ]
-        baseline = Trial.of(untuned.label, untuned, cohort)
-        return Tuned(done[:-1], done[-1], baseline, self.max_ops), points[-1]
+        baseline = self._trial(untuned.label, untuned, cohort)
+        outcome = TunedTherapy if untuned.task is EPISODES else Tuned
+        return outcome(done[:-1], done[-1], baseline, self.max_ops), points[-1]
 
     def _study(self) -> optuna.Study:
         # One seed for all, so that the folds share the runs of their random trials.
@@ -99,10 +113,15 @@ class Tuner:
 
     def _try(self, asked: Sequence[tuple[_Search, Point]], cohort: Records) -> None:
         runs = self._executed(
-            [_blind_to_others(self.space.configuration(p), s.records, cohort) for s, p in asked]
+            [
+                _blind_to_others(
+                    self.space.configuration(p), s.records, cohort, self._fitted_on_only
+                )
+                for s, p in asked
+            ]
         )
         for (search, point), run in zip(asked, runs, strict=True):
-            search.tried.append((point, Trial.of(self.space.shown(point), run, search.records)))
+            search.tried.append((point, self._trial(self.space.shown(point), run, search.records)))
 
     def _executed(self, configurations: Sequence[Configuration]) -> list[Run]:
         keys = [digest(each.method, each.settings) for each in configurations]
@@ -115,10 +134,9 @@ class Tuner:
             self._runs |= dict(zip(new, map(_metrics_only, runs), strict=True))
         return [self._runs[key] for key in keys]
 
-    def _best(self, search: _Search) -> tuple[Point, Trial]:
-        """Of equal scores, the cheapest."""
+    def _best(self, search: _Search) -> tuple[Point, Any]:
         point, best = max(
-            search.tried, key=lambda each: (each[1].merit(self.max_ops), -each[1].operations)
+            search.tried, key=lambda each: (each[1].merit(self.max_ops), each[1].preference)
         )
         if best.merit(self.max_ops) >= 0:
             return point, best
@@ -146,7 +164,9 @@ def _left_out(cohort: Records, folds: int, untuned: Run) -> list[Records]:
     return [{name: who for name, who in cohort.items() if patients[who] == n} for n in numbers]
 
 
-def _blind_to_others(configuration: Configuration, seen: Records, cohort: Records) -> Configuration:
+def _blind_to_others(
+    configuration: Configuration, seen: Records, cohort: Records, fitted_on_only: Sequence[str]
+) -> Configuration:
     """Where a method is fitted on other patients, those who are left out must not even be read.
 
     Otherwise a record's result is its own, and one run on the whole cohort serves every fold.
@@ -155,7 +175,7 @@ def _blind_to_others(configuration: Configuration, seen: Records, cohort: Record
     protocol = pkgutil.resolve_name(settings["protocol"]["_target_"])
     if seen == cohort or not issubclass(protocol, AcrossPatients):
         return configuration
-    dataset = settings["dataset"] | {"records": list(seen)}
+    dataset = settings["dataset"] | {"records": [*seen, *fitted_on_only]}
     return replace(configuration, settings=settings | {"dataset": dataset})
 
 
@@ -175,6 +195,18 @@ def _distribution(dimension: Listed | Interval) -> BaseDistribution:
 def _metrics_only(run: Run) -> Run:
     """The beats of hundreds of trials need not stay in memory."""
     results = (
-        replace(each, scored=None, others=None, examples=None, learned={}) for each in run.results
+        replace(
+            each, scored=None, others=None, examples=None, learned={}, replay=_rows(each.replay)
+        )
+        for each in run.results
     )
     return replace(run, results=tuple(results))
+
+
+def _rows(log: DeviceLog | None) -> DeviceLog | None:
+    if log is None:
+        return None
+    none = {
+        name: each[:0].copy() for name, each in vars(log).items() if isinstance(each, np.ndarray)
+    }
+    return replace(log, **none, strips=[])
