@@ -33,6 +33,7 @@ def test_a_program_gets_every_column_key_and_file_that_it_got(out):
     assert {kind: names for kind, names in missing.items() if names} == {}
 
 
+@pytest.mark.slow
 def test_its_store_gives_the_tables_that_it_gave_then(tmp_path, pages):
     lock = (HERE.parent / "requirements.lock").read_text()
     if Version(metadata.version("mlflow")) < Version(re.search(r"\nmlflow==(\S+)", lock)[1]):

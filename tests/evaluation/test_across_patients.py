@@ -83,6 +83,7 @@ def test_swapping_the_later_labels_swaps_the_counts(protocol, method, root):
     assert before.metrics["auc"] > 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", fitted_presets(COMPOSER))
 def test_every_preset_runs_from_normal_beats(method, cohort):
     search = ["search=fixed"] * (method in ("packets_ffnn", "wavelet_svm"))

@@ -53,6 +53,7 @@ def ranking_of(out, *overrides):
     return ranking
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [{"noise": 3}, {"gain": 0.3}, {"hum": 0.15}], ids=str)
 def test_the_sham_exposes_a_method_that_learns_the_recording(fault, tmp_path, out):
     ranking = ranking_of(out, *cohort(tmp_path, **fault), *FLEXIBLE, "protocol=by_class")

@@ -88,6 +88,7 @@ def test_too_few_beats_come_with_where_the_others_went(study, values, rows, caus
     assert cause in refusal(setup.prepare, setup.sense(setup.dataset.labelled("P")))
 
 
+@pytest.mark.slow
 def test_warnings_reach_inspect_and_compare_from_workers_and_the_cache(
     study, tmp_path, out, caplog
 ):

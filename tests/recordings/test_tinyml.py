@@ -65,6 +65,7 @@ def test_a_command_says_so_once_although_its_controls_open_the_folder_again(cont
     assert caplog.text.count("the sinus ones are put first") == 1
 
 
+@pytest.mark.slow
 def test_tune_says_so_once_although_it_runs_its_choice_again(out, tmp_path, caplog):
     for number, patient in enumerate(("S01", "S02", "S03", "S04")):
         for seed, (label, bpm, shift) in enumerate(PASSAGES):

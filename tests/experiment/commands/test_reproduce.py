@@ -89,6 +89,7 @@ def test_published_values_feed_no_computation_and_one_paper_keeps_the_others(pap
         assert text == before[file] or file.name == "table_6.csv"  # shown to the published digits
 
 
+@pytest.mark.slow
 def test_the_tables_have_the_papers_patients_and_the_verdicts_more():
     sizes = {}
     for paper in paper_requests([], None):

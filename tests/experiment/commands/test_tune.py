@@ -63,6 +63,7 @@ def test_patients_who_are_left_out_are_fitted_on_in_no_trial(out, monkeypatch):
         assert len(seen) == 2 and all(len(each) == 2 and not each & set(left_out) for each in seen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides",
     [

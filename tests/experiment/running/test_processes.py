@@ -7,6 +7,7 @@ import sys
 
 import psutil
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 from support import EGMBENCH, SMALL, run_cli
 from support_runs import PlugIn, running, stored_runs, tables, wait_until
@@ -123,16 +124,19 @@ def test_eight_processes_start_at_once_on_an_empty_store(tmp_path):
     assert {run.info.status for run in runs} == {"FINISHED"}
 
 
+@pytest.fixture
+def joblib_ended():
+    """While its threads live, later tests cannot fork, and each worker takes seconds to start."""
+    yield
+    get_reusable_executor(reuse=True).shutdown()
+
+
 @pytest.mark.slow
-def test_serial_workers_and_the_joblib_launcher_give_identical_tables(tmp_path, out):
+def test_serial_workers_and_the_joblib_launcher_give_identical_tables(tmp_path, out, joblib_ended):
     plug_in = PlugIn(tmp_path / "plug (in)")
     sweep = ["run", "-m", *plug_in.flags, *SMALL, "method=mine,packets_ffnn,wavelet_svm"]
-    sweep += [
-        "dataset.patients=2",
-        "classifier.broken=false,true",
-        f"output_dir={out}",
-        "force=true",
-    ]
+    sweep += ["dataset.patients=2", "classifier.broken=false,true"]
+    sweep += [f"output_dir={out}", "force=true"]
     found = []
     for engine in ([], ["n_jobs=2"], ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]):
         outcome = run_cli(*sweep, *engine)

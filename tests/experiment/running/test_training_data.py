@@ -2,6 +2,8 @@
 
 import tempfile
 
+import pytest
+
 import egmbench as eb
 from support import SMALL
 
@@ -17,6 +19,7 @@ class Watching(egmbench.CorrelationWaveform):
 """
 
 
+@pytest.mark.slow
 def test_a_run_survives_losing_its_cache_and_leaves_nothing_in_the_temporary_folder(
     tmp_path, out, monkeypatch
 ):
