@@ -92,6 +92,7 @@ def test_gaps_and_a_lead_of_its_own_for_sensing_change_nothing_of_that():
     assert metrics["device_agreement"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sparse_match", "haar_match"])
 def test_so_does_a_method_that_sees_every_beat_or_cannot_learn_in_c(method):
     steps, metrics = compared(*fitted(f"method={method}", "frontend=lean"))
@@ -116,6 +117,7 @@ def test_the_export_is_one_unit_whose_self_test_passes(tmp_path):
     assert ran.stdout.startswith(b"PASS")
 
 
+@pytest.mark.slow
 def test_on_a_real_record_it_agrees_within_10_000_instructions_a_second(shared):
     data = ("dataset=vfdb", f"dataset.root={shared}/data/vfdb", "dataset.records=[420,422]")
     overrides = [*data, "method=implant", "detector=lean", "core=cortex_m0plus"]

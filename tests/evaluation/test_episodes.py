@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import egmbench as eb
 from egmbench.evaluation.cohort import evaluate_cohort, fit_folds
@@ -14,7 +16,7 @@ from egmbench.experiment.config.configuration import compose_one
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import SENSE, Lead, Span
 from support_beats import smaller
-from support_replay import FIXED, PATIENTS, REST, WIDE_S, write_cohort
+from support_replay import FIXED, PATIENTS, RATE_HZ, REST, WIDE_S, write_cohort
 
 COMPOSER = Composer(None, "replay")
 REPLAYED = [name for name in COMPOSER.options("method") if name != "from_file"]
@@ -64,6 +66,7 @@ def test_no_label_of_the_patient_moves_a_therapy(method, data):
         assert after.therapies[0]["verdict"] != before.therapies[0]["verdict"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", REPLAYED)
 def test_every_preset_is_replayed_and_the_future_moves_no_therapy(method, data):
     search = ["search=fixed"] * (method in ("packets_ffnn", "wavelet_svm"))
@@ -78,6 +81,30 @@ def test_every_preset_is_replayed_and_the_future_moves_no_therapy(method, data):
         np.testing.assert_array_equal(after.times_s[:past], before.times_s[:past])
         np.testing.assert_array_equal(after.steps[:past], before.steps[:past])
         np.testing.assert_allclose(after.scores[:past], before.scores[:past], atol=1e-5)
+
+
+@settings(max_examples=12)
+@given(st.floats(26, 75), st.floats(0.5, 3), st.sampled_from([1, 30]), st.floats(0.5, 1))
+def test_cutting_a_recording_short_never_changes_an_earlier_decision(
+    tmp_path_factory, end_s, rail_mv, spike, at
+):
+    """From the file on, so that it covers what the reader takes for saturation."""
+    folder = tmp_path_factory.mktemp("cut")
+    setup = setup_of(*write_cohort(folder, {"a": PATIENTS["a"]}), *FIXED)
+    (folder / "labels.csv").unlink()
+    signal_mv = np.load(folder / "a.npy")
+    signal_mv[26 * RATE_HZ : 36 * RATE_HZ] = (
+        40 * signal_mv[26 * RATE_HZ : 36 * RATE_HZ]
+        + 3 * rail_mv * np.sin(np.arange(10 * RATE_HZ) / 80)
+    ).clip(-4 * rail_mv, 4 * rail_mv)
+    signal_mv[round(at * (len(signal_mv) - 1))] = spike * np.abs(signal_mv).max()
+    logs = []
+    for samples in (len(signal_mv), round(end_s * RATE_HZ)):
+        np.save(folder / "a.npy", signal_mv[:samples])
+        logs.append(evaluate_cohort(setup)[0].replay)
+    past = np.count_nonzero(logs[0].times_s < end_s - 1)
+    np.testing.assert_array_equal(logs[1].times_s[:past], logs[0].times_s[:past])
+    np.testing.assert_array_equal(logs[1].steps[:past], logs[0].steps[:past])
 
 
 def test_a_method_that_looks_ahead_is_caught(data):
@@ -104,6 +131,30 @@ def test_a_missing_or_an_abnormal_template_is_counted(tmp_path):
     assert (slow.metrics["template_beats"], slow.metrics["template_abnormal"]) == (16, 16)
 
 
+def test_a_copied_patient_fails_in_plain_calls_as_it_does_in_a_command(tmp_path):
+    data = write_cohort(tmp_path, {"a": PATIENTS["a"], "b": PATIENTS["a"], "c": PATIENTS["c"]})
+    (tmp_path / "b.npy").write_bytes((tmp_path / "a.npy").read_bytes())
+    results = evaluate_cohort(setup_of(*data, *FIXED))
+    assert [each.status for each in results] == ["failed", "failed", "ok"]
+
+
+def test_beats_that_are_counted_twice_are_measured_and_warned_of(data):
+    setup = setup_of(*data, *FIXED)
+    recording = setup.dataset.load("a")
+    half_s = setup.sense(recording).times_s[::2]
+    annotated = replace(
+        recording,
+        beat_times_s=half_s,
+        beat_labels=np.full(len(half_s), "sinus"),
+        spans=(),
+        rhythms=(),
+    )
+    result = setup.evaluate(setup.sense(setup.dataset.resolved(annotated)))
+    assert result.metrics["detector_sensitivity"] == 1
+    assert result.metrics["detector_positive_predictivity"] == pytest.approx(0.5, abs=0.02)
+    assert "counts some beats twice" in result.warnings[-1]
+
+
 def test_beats_are_sensed_on_one_lead_and_their_shape_is_read_on_the_other(data):
     setup = setup_of(*data, *FIXED)
     one = setup.dataset.labelled("a")
@@ -115,6 +166,7 @@ def test_beats_are_sensed_on_one_lead_and_their_shape_is_read_on_the_other(data)
     assert (alone.metrics["inappropriate"], apart.metrics["inappropriate"]) == (0, 1)
 
 
+@pytest.mark.slow
 def test_without_a_difference_in_shape_what_is_avoided_is_paid_for():
     overrides = ("dataset.separation=0", "dataset.patients=10", "method=cwa_aligned")
     results = evaluate_cohort(setup_of(*overrides, "protocol.sensitivity=null"))

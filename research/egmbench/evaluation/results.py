@@ -108,6 +108,13 @@ class DeviceLog:
     tradeoff: list[dict[str, Any]]
     strips: list[dict[str, Any]]
 
+    def sharing(self, other: "DeviceLog") -> Self:
+        """With the other's arrays wherever they are equal, so that memory holds them once."""
+        names = ("times_s", "intervals_ms", "steps", "scores", "called_normal")
+        own, others = ({name: getattr(each, name) for name in names} for each in (self, other))
+        equal = (n for n in names if np.array_equal(own[n], others[n], equal_nan=True))
+        return replace(self, **{name: others[name] for name in equal})
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RecordResult:

@@ -46,6 +46,9 @@ def median_of_last(intervals_us: Ints, at: Ints, count: int = VF_INTERVALS) -> F
 
 def in_vf_zone(intervals_us: Ints, asked: Bools, therapy: Therapy) -> Bools:
     """Which of the beats that are `asked` about lie in the VF zone."""
-    found, at = np.zeros(len(asked), dtype=bool), np.flatnonzero(asked)
-    found[at] = median_of_last(intervals_us, at) < therapy.vf_interval_us
+    shorter = sum_of_last(intervals_us < therapy.vf_interval_us, VF_INTERVALS)
+    known = np.minimum(np.arange(1, len(asked) + 1), VF_INTERVALS)
+    found = asked & (2 * shorter > known)
+    if len(even := np.flatnonzero(asked & (2 * shorter == known))):  # only these need sorting
+        found[even] = median_of_last(intervals_us, even) < therapy.vf_interval_us
     return found

@@ -138,7 +138,8 @@ class Store:
     def _run_file(self, stored: Any) -> bytes:
         with scratch_folder(self.experiment.scratch) as folder:
             files = self.experiment.files_of(stored)
-            return Path(files.download_artifacts(entries.RUN_FILE, str(folder))).read_bytes()
+            with files.thread_pool:  # threads that linger would keep the workers from forking
+                return Path(files.download_artifacts(entries.RUN_FILE, str(folder))).read_bytes()
 
     def _read(self, stored: Any) -> list[Run]:
         run_id = stored.info.run_id

@@ -68,6 +68,10 @@ def test_wfdb_reads_the_annotations(done):
     assert abs(np.count_nonzero(symbols == "N") - sum(each[2] for each in PATIENTS["a"])) <= 2
     assert symbols[symbols != "N"].tolist() == ["[", "]"]
     assert read.sample[symbols != "N"] / RATE_HZ == pytest.approx([therapy.time_s, therapy.end_s])
+    beats = wfdb.rdann(str(path.with_suffix("")), "qrs")
+    assert (
+        set(beats.symbol) == {"N"} and beats.sample.tolist() == read.sample[symbols == "N"].tolist()
+    )
 
 
 def test_the_terminal_and_the_page_answer_in_counts(done):
@@ -81,6 +85,59 @@ def test_the_terminal_and_the_page_answer_in_counts(done):
         assert sentence in text and sentence in page
     assert "14 s of VT, withheld by cwa" in page and "8 of the last 8 beats looked normal" in page
     assert "a needless therapy in aberrant" in page
+
+
+def test_the_terminal_fits_one_screen_and_leaves_the_definitions_to_the_page(done):
+    page = (done[0] / "replay.html").read_text()
+    assert "Withheld: those that" in page and "Withheld: those that" not in done[1]
+    assert len(done[1]) < 24 * 80
+
+
+@pytest.mark.slow
+def test_every_mistake_can_be_opened_and_read_on_a_phone(done, browser):
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.goto((done[0] / "replay.html").as_uri())
+    mistakes = page.locator("details.mistake")
+    assert mistakes.count() == 5  # one withheld, three needless and one untreated
+    for each in mistakes.all():
+        if each.get_attribute("open") is None:
+            each.locator("summary").click()
+        assert "because" in each.locator("p").first.inner_text()
+        assert each.locator("svg text").first.bounding_box()["height"] >= 10
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_warning_about_the_data_reaches_the_page_and_the_tables(tmp_path, out):
+    data = write_cohort(tmp_path, {"c": PATIENTS["c"]})
+    np.save(tmp_path / "c.npy", 1000 * np.load(tmp_path / "c.npy"))
+    found = eb.replay(*data, *FIXED, output_dir=out)
+    for name in ("replay.html", "replay_patients.csv", "tables/replay-counts.md"):
+        assert "more than a heart gives" in (out / name).read_text()
+    assert (found.summary.warnings > 0).all()
+    assert "0 of 0" not in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("case", "episodes", "treated", "reasons"),
+    [
+        ("treated_without_therapy", 1, 0, {"too slow"}),
+        ("ten_second_episode_lost", 3, 3, {""}),
+        ("dropouts_called_too_slow", 1, 0, {"gaps"}),
+    ],
+)
+def test_the_cases_that_an_earlier_score_got_wrong(case, episodes, treated, reasons, shared, out):
+    data = (
+        "dataset=folder",
+        f"dataset.root={shared}/cases/replay/{case}/data",
+        "dataset.modality=ecg",
+    )
+    found = eb.replay(
+        *data, "dataset.abnormal=[VT]", "classifier.nominal=0.9", method="cwa", output_dir=out
+    )
+    rows = found.summary.set_index("method").loc[["rate_only", "cwa"]]
+    assert rows[["episodes", "treated", "withheld"]].values.tolist() == 2 * [[episodes, treated, 0]]
+    assert set(found.episodes.reason) == reasons
+    assert ("gaps in the signal" in repr(found)) == (reasons == {"gaps"})
 
 
 def test_methods_with_the_same_counts_share_first_place(data, out):
@@ -99,6 +156,7 @@ def test_the_store_has_the_totals_and_gives_the_report_again(done, tmp_path):
         assert (tmp_path / name).read_bytes() == (done[0] / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_sweep_lies_beside_a_comparison_of_beats(data, out):
     beats = ("method=cwa", "protocol=few_shot", "controls=false")
     before = eb.run(*data, *beats, output_dir=out).files[0].read_text()

@@ -127,7 +127,9 @@ class EpisodesSetup:
         # A copy, so that a user's rule cannot carry anything from one patient to the next.
         device, by_rate = deepcopy(self.device), replace(self.device, rule=NeverWithhold())
         score = Score(truth, device, tracks, device.decide(tracks), _template_from(calls))
-        rate_only = Score(truth, by_rate, tracks, by_rate.decide(tracks))
+        rate_only = (
+            score if device == by_rate else Score(truth, by_rate, tracks, by_rate.decide(tracks))
+        )
 
         track, episodes, therapies = tracks[VENTRICULAR], score.episode_rows(), score.therapy_rows()
         template_s = track.times_s[calls.template if calls else []]

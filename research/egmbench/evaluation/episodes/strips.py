@@ -56,5 +56,5 @@ def _thinned(signal_mv: Floats, step: int) -> Floats:
 def _labels(truth: Truth, start_s: float) -> list[tuple[float, str]]:
     """Each label of the strip, with the time at which it begins."""
     times_s = (start_s + np.arange(0, STRIP_S, _LABEL_STEP_S)).tolist()
-    runs = groupby(times_s, key=lambda time_s: truth.reference.label_at(time_s) or "")
+    runs = groupby(times_s, key=lambda time_s: truth.label_at(time_s))
     return [(next(times), label) for label, times in runs]

@@ -26,6 +26,7 @@ class Truth:
     sensed_s: Floats
     segments_s: Sequence[tuple[float, float]]
     _verdicts: dict[int, tuple[str, str]] = field(default_factory=dict)
+    _labels: dict[float, str] = field(default_factory=dict)
 
     @cached_property
     def reference(self) -> Reference:
@@ -38,6 +39,12 @@ class Truth:
         rate_hz = self.recording.rate_hz
         shortest = round(shortest_s * rate_hz)
         return [e for e in self.reference.episodes if round(e.duration_s * rate_hz) >= shortest]
+
+    def label_at(self, time_s: float) -> str:
+        """Empty where the time is unlabelled."""
+        if time_s not in self._labels:
+            self._labels[time_s] = self.reference.label_at(time_s) or ""
+        return self._labels[time_s]
 
     def verdict(self, beat: int) -> tuple[str, str]:
         """The label at a sensed beat, and whether a therapy there would be right."""
@@ -112,5 +119,4 @@ class Truth:
         if near := [e for e in episodes if e.start_s - NEAR_S <= time_s <= e.end_s + NEAR_S]:
             nearest = min(near, key=lambda each: max(each.start_s - time_s, time_s - each.end_s))
             return nearest.label, "appropriate"
-        label = self.reference.label_at(time_s)
-        return UNSCORED if label is None else (label, "inappropriate")
+        return (label, "inappropriate") if (label := self.label_at(time_s)) else UNSCORED

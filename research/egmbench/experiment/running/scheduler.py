@@ -75,12 +75,17 @@ class WorkerScheduler:
     ) -> Iterator[tuple[Plan, str, RecordResult]]:
         tracebacks, tasks = Tracebacks(self.console), _batches(jobs, self.workers)
         steps = self._on_records("Records", work_on, tasks, list(jobs), self.meanwhile)
+        last_log = None  # a record's results come one after another
         for plan, record, attempt in steps:
+            result = attempt.result
+            if result.replay and last_log:
+                result = replace(result, replay=result.replay.sharing(last_log))
+            last_log = result.replay or last_log
             tracebacks.show_once(attempt, plan)
             self.cached_records[plan] += attempt.cached
             if attempt.model:
                 self.models[plan][record] = attempt.model
-            yield plan, record, attempt.result
+            yield plan, record, result
 
     def cached(self, job: Job[Plan], record: str, survey: Survey) -> RecordResult | None:
         """The rows of a sweep that share their calls read them once."""

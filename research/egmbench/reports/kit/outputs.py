@@ -57,7 +57,11 @@ class Outputs:
         }
         ledger = ledger | {name: digest(content) for name, content in encoded.items()}
         write_atomically(self._ledger_file, json.dumps(ledger, indent=1))
-        paths = [write_atomically(self.folder / name, content) for name, content in encoded.items()]
+        # Waiting for the disk would take minutes for the thousands of files in subfolders.
+        paths = [self.folder / name for name in encoded]
+        for path, (name, content) in zip(paths, encoded.items(), strict=True):
+            if not _holds(path, content):
+                write_atomically(path, content, durable="/" not in name)
         return tuple(path for path in paths if not path.name.startswith("."))
 
     def _ledger(self) -> dict[str, str]:
@@ -66,3 +70,10 @@ class Outputs:
         except (OSError, ValueError):
             return {}
         return ledger if isinstance(ledger, dict) else {}
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.read_bytes() == content
+    except OSError:
+        return False

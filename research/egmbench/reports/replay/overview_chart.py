@@ -33,7 +33,7 @@ def overview_chart(settings: Mapping[str, DeviceComparison], stamp: str) -> Draw
     labels, rows = shortened(names), np.arange(len(names))
     left = 14 + max(map(style.text_width, labels))
     sizes = {"left": left, "width": 150, "below": 26 + 13 * len(summaries), "above": 16}
-    with style.chart(stamp, **sizes, height=24 * len(names), right=2 * 175 + 14) as (
+    with style.chart(stamp, **sizes, height=24 * len(names), right=2 * 175 + 26) as (
         figure,
         safety,
     ):

@@ -57,6 +57,7 @@ def _sweep(layout: Layout, swept: TherapySweep, figures: FigureCache) -> dict[st
     return {
         "key": swept.key,
         "title": captions.title(first.group),
+        "finding": sweep.finding(swept),
         "overview": overview,
         "table": replace(sweep.sweep_table(swept), caption=""),
         "chart": figures.figure(f"replay-sweep{suffix}", sweep.sweep_chart, swept),

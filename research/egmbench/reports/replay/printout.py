@@ -18,7 +18,7 @@ from egmbench.reports.kit.style import GREY, INK, MUTED, PALETTE, RULE
 from egmbench.therapy.defibrillator import Step
 from egmbench.therapy.settings import Therapy
 
-_STRIP, _INTERVALS = (62.0, 900.0), (56.0, 308.0)  # left and right, in pixels
+_STRIP, _INTERVALS = (62.0, 880.0), (56.0, 308.0)  # left and right, in pixels
 _TOP, _LEAD_HEIGHT = 24.0, 96.0
 _CONTEXT_S = (-40.0, 20.0)  # around the decision
 _LONGEST_MS = 1200
@@ -54,6 +54,7 @@ def printout(stored: Mapping[str, Any], replay: DeviceLog, therapy: Therapy) -> 
         name = "signal" if role == SHAPE else role
         _signal(sketch, signal_mv, strip.rate_hz, _TOP + at * _LEAD_HEIGHT, name)
     sketch.text(0.0, 14.0, "label")
+    _decision(sketch, replay, strip.time_s, seen_s, bottom)
     _markers(sketch, replay, therapy, seen_s, bottom)
     minute = Sketch(_INTERVALS[1] + 6, sketch.height)
     _intervals(minute, replay, therapy, strip.time_s, bottom + 38)
@@ -76,6 +77,20 @@ def _signal(sketch: Sketch, signal_mv: Any, rate_hz: float, top: float, name: st
     sketch.add("path", d=path, fill="none", stroke=INK, stroke_width=0.8, stroke_linejoin="round")
     sketch.text(0.0, top + _LEAD_HEIGHT / 2 - 4, name)
     sketch.text(0.0, top + _LEAD_HEIGHT / 2 + 10, f"{high - low:.3g} mV")
+
+
+def _decision(
+    sketch: Sketch, replay: DeviceLog, time_s: float, seen_s: tuple[float, float], top: float
+) -> None:
+    """The moment that the sentence is about, and each detection that is running."""
+    for row in replay.therapies:
+        left, right = scaled([row["time_s"], row["end_s"]], seen_s, _STRIP).tolist()
+        if left < right:
+            sketch.box(left, top + 30, right - left, 13.0, _ZONES["VF"])
+        if row["time_s"] < seen_s[0] and right - left > 260:
+            sketch.text(right - 4, top + 40, f"a detection runs since {row['time_s']:.0f} s", "end")
+    x = float(scaled(time_s, seen_s, _STRIP))
+    sketch.line([x, x], [_TOP, top], GREY, stroke_dasharray="3 2")
 
 
 def _markers(

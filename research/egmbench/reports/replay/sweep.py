@@ -25,6 +25,29 @@ def stamp(sweep: TherapySweep) -> str:
     return wording.stamp(sweep.comparisons[0], sweep.key)
 
 
+def finding(sweep: TherapySweep) -> str:
+    """Among several methods, the one with the fewest mistakes. For one, the range of them."""
+    table = sweep.table[~sweep.table["control"]]
+    if (methods := [name for name in sweep.series if name in set(table["series"])])[1:]:
+        text = f"Over all {len(sweep.values)} settings, {methods[0]} ranks first among the methods."
+        told = [
+            each for each in sweep.comparisons if len(each.ranked_methods) > len(each.rivals) + 1
+        ]
+        if len(sweep.comparisons) == len(sweep.values) and not told:
+            text += " At no setting is the first method shown to be better than another."
+        elif len(sweep.comparisons) == len(sweep.values):
+            text += " The report says which differences hold at each setting."
+        return text
+    if not methods:
+        return "No method was replayed on every record."
+    missed = table["episodes"] - table["treated"] + table["late"].fillna(0)
+    return (
+        f"With {methods[0]}, the needless therapies range from {table['inappropriate'].min():.0f} "
+        f"to {table['inappropriate'].max():.0f}, and the episodes that are untreated or late from "
+        f"{missed.min():.0f} to {missed.max():.0f}."
+    )
+
+
 def sweep_table(sweep: TherapySweep) -> Table:
     """The longer of the two lists runs down the page."""
     rows = sweep.table.to_dict("records")

@@ -50,6 +50,8 @@ def _show_comparison(console: Console, devices: DeviceComparison) -> None:
 def _show_sweep(console: Console, swept: TherapySweep) -> None:
     """A caution that does not hold at every setting says where it does."""
     _heading(console, swept.comparisons[0], swept.key)
+    say(console, sweep.finding(swept))
+    console.print()
     _show(console, sweep.sweep_table(swept))
     say(console, sweep.CELLS, "dim")
     where = defaultdict(list)
