@@ -58,7 +58,8 @@ def test_a_released_store_gives_the_tables_that_it_gave_then(version, tmp_path, 
             assert hasattr(build(settings)["features"], "fit")
 
 
-def test_a_replay_of_format_3_is_marked_and_never_ranked_beside_a_new_one(tmp_path):
+def test_a_replay_of_format_3_is_marked_and_never_ranked_beside_a_new_one(tmp_path, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_USERNAME", "egmbench")  # who stored them
     zipfile.ZipFile(STORES / "format-3.zip").extractall(tmp_path)
     old = next(
         run

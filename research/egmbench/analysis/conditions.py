@@ -14,6 +14,7 @@ from egmbench.settings import as_text, flattened
 NOISE_KEYS = ("robustness.noise", "robustness.noise_record")  # idle without robustness.snr_db
 _CHOICES = ("dataset", "protocol", "detector")
 _NOT_THE_DATA = ("seed", "dataset.root", "dataset.records", "dataset.bystanders")
+_OF_A_REPLAY = tuple(f"dataset.{k}" for k in ("treat", "retrograde", "atrial_lead", "second_lead"))
 _UNDISTURBED = {"robustness.jitter_ms": 0, "robustness.final_gain": 1}
 
 
@@ -60,7 +61,7 @@ def context_of(run: Run) -> dict[str, Any]:
     noiseless = settings.get("robustness.snr_db") is None
     ignored = (*_NOT_THE_DATA, *(NOISE_KEYS if noiseless else ()))
     if run.task is BEATS:
-        ignored += ("dataset.treat",)
+        ignored += _OF_A_REPLAY
     choices = {group: run.choices.get(group) for group in _CHOICES}
     # What does not set a data set apart does not set a pool's member apart either.
     own = {key: re.sub(r"^dataset\.each\.[^.]+", "dataset", key) for key in settings}
