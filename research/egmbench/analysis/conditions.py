@@ -14,6 +14,7 @@ from egmbench.settings import as_text, flattened
 NOISE_KEYS = ("robustness.noise", "robustness.noise_record")  # idle without robustness.snr_db
 _CHOICES = ("dataset", "protocol", "detector")
 _NOT_THE_DATA = ("seed", "dataset.root", "dataset.records", "dataset.bystanders")
+_OF_A_REPLAY = tuple(f"dataset.{k}" for k in ("treat", "retrograde", "atrial_lead", "second_lead"))
 _UNDISTURBED = {"robustness.jitter_ms": 0, "robustness.final_gain": 1}
 # A replay's own. They are left out at these values, which runs of earlier releases lack.
 USUAL_TIMING = {"robustness.from_s": 60, "robustness.burst_every_s": 30}
@@ -63,7 +64,7 @@ def context_of(run: Run) -> dict[str, Any]:
     ignored = (*_NOT_THE_DATA, *(NOISE_KEYS if noiseless else ()))
     ignored += tuple(key for key, usual in USUAL_TIMING.items() if settings.get(key) == usual)
     if run.task is BEATS:
-        ignored += ("dataset.treat",)
+        ignored += _OF_A_REPLAY
     choices = {group: run.choices.get(group) for group in _CHOICES}
     # What does not set a data set apart does not set a pool's member apart either.
     own = {key: re.sub(r"^dataset\.each\.[^.]+", "dataset", key) for key in settings}

@@ -15,6 +15,7 @@ from egmbench.evaluation.results import Calls
 from egmbench.methods.method import Method
 from egmbench.sensing.alignment import disagreement
 from egmbench.sensing.frontend import Frontend, aligned
+from egmbench.therapy.blanking import Blanking
 from egmbench.therapy.renewal import TemplateKeeper
 from egmbench.therapy.template import (
     FirstTemplate,
@@ -44,7 +45,8 @@ class ShapeReader:
     frontend: Frontend
     method: Method
     shots: int
-    policy: TemplatePolicy = field(default_factory=FirstTemplate, kw_only=True)
+    slower_than_us: float = 0
+    policy: TemplatePolicy = field(default_factory=FirstTemplate)
 
     def __post_init__(self) -> None:
         _check_causal(self.frontend, "another frontend")
@@ -59,7 +61,8 @@ class ShapeReader:
             )
         track, margin = sensed.track, self.method.margin
         has_shape = sensed.has_shape(self.frontend, margin)
-        template = template_beats(track.intervals_us, has_shape, self.shots)
+        usable = has_shape & (track.intervals_us > self.slower_than_us)
+        template = template_beats(track.intervals_us, usable, self.shots)
         scores, normal = track.scores.copy(), track.called_normal.copy()
         thresholds = None
         if fold is not None:
@@ -123,6 +126,7 @@ class Channel:
 
     detector: Any
     reader: ShapeReader | None = None
+    blanking: Blanking | None = None
 
     def __post_init__(self) -> None:
         if self.detector is None:
