@@ -2,10 +2,12 @@
 defaults:
   - therapy: two_zone
   - rule: shape
-  - config  # after those two, so that a method's file can change them
+  - template: first
+  - config  # after those three, so that a method's file can change them
+  - _detecting
   - _self_
+  - design: null  # a whole device: detector, template, method and rule
   - override dataset: synthetic_episodes
-  - override detector: adaptive
   - override protocol: normal_only
 
 task: episodes

@@ -5,7 +5,7 @@ root: null
 modality: ecg
 lead: null  # the first channel, whose name varies
 sense_lead: null  # the channel on which beats are detected, if it is not lead
-second_lead: null  # another ventricular or surface channel; auto for the first that a file has
+second_lead: auto  # the record's other lead; only a rule that needs it has it read
 treat: [ventricular tachycardia, ventricular flutter or fibrillation]
 normal: []  # no beat is labelled
 abnormal: []

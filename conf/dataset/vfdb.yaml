@@ -7,5 +7,6 @@ defaults:
 
 normal: [N, NSR]
 abnormal: [VT, VFL, VF, VFIB]
+second_lead: auto  # the record's other lead; only a rule that needs it has it read
 url: https://physionet.org/files/vfdb/1.0.0/
 checksums_sha256: null

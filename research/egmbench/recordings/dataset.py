@@ -160,6 +160,10 @@ class Dataset(ABC):
         """The same data set, which also loads unlabelled records and cohorts of one class."""
         return replace(self, needs_labels=False)
 
+    def without_second_lead(self) -> Self:
+        """For work that never reads it. One that is named is still read, and so checked."""
+        return replace(self, second_lead=None) if self.second_lead == AUTO else self
+
     @property
     def further_leads(self) -> dict[str, str]:
         """The names of the leads beside the main one, by role. Each is `dataset.<role>_lead`."""

@@ -80,6 +80,9 @@ class Pool(Dataset):
         each = {name: member.for_replay() for name, member in self.each.items()}
         return replace(self, needs_labels=False, each=each)
 
+    def without_second_lead(self) -> Self:
+        return replace(self, each={name: e.without_second_lead() for name, e in self.each.items()})
+
     def is_fitted_on(self, record: str) -> bool:
         has_beats = self.each[member_of(record)].has_training_beats
         return has_beats and (member_of(record) in self.fit_only or not self.fit_only)

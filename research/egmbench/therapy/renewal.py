@@ -12,6 +12,7 @@ from egmbench.therapy.template import STEADY_PERCENT, RenewedTemplate
 
 AGREEING_EIGHTHS = 6  # of the beats' own areas, which the area of their sum must reach
 AS_SHARP_EIGHTHS = 7  # of the sharpest template so far
+PATIENCE = 4  # beats sensed for each one that is gathered
 RESTING_IN_A_ROW = 4  # after so many, the patient is known to have a resting rhythm
 SHARPNESS_BITS = 12
 SMALLEST_COUNTS = 4  # from trough to peak; under that, a beat is the ADC's rounding
@@ -53,11 +54,15 @@ class TemplateKeeper:
     unchecked: int = 0
     resting_in_a_row: int = 0
     hurried: int = 0
+    waited: int = 0
 
     def gathers(self, beat: int, interval_us: int, before_us: int, normal: bool) -> bool:
         """Takes note of a beat. True if enough are now `gathered` to be judged."""
         if not interval_us or not before_us:
             return False
+        self.waited = self.waited + 1 if self.gathered else 0
+        if self.waited >= PATIENCE * self.shots:  # stray beats from minutes apart are no rhythm
+            self.gathered, self.hurried = [], 0
         # Two intervals together, so that the pause after a premature beat is no rest.
         pair_us, policy = interval_us + before_us, self.policy
         resting = pair_us >= 2 * MINUTE_US / policy.resting_bpm

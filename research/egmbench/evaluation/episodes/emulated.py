@@ -25,6 +25,7 @@ from egmbench.sensing.converter import converted, resampling_ratio
 from egmbench.sensing.frontend import Frontend, Windows
 from egmbench.sensing.lean import LeanFrontend, LeanThreshold
 from egmbench.therapy.defibrillator import Defibrillator, Step
+from egmbench.therapy.template import RenewedTemplate
 from egmbench.therapy.track import VENTRICULAR
 
 _SELF_TEST_S = (60, 600)  # the least and the most
@@ -60,6 +61,11 @@ class EmulatedChannel:
             chain = replace(chain, frontend=replace(frontend, lobe=unlearned))
         blank = np.zeros((reader.shots, chain.window_samples))
         fitted = reader.personalised(fold, blank)
+        if isinstance(reader.policy, RenewedTemplate) and not len(shots_to_learn(fitted)):
+            raise NotExportable(
+                "This method cannot learn a template in C, so it cannot renew one. Use "
+                "template=first, or another method."
+            )
         if reading.method and not len(shots_to_learn(fitted)):
             own = frontend.aligned_to(recording, sensed.track.times_s[reading.calls.template])
             fitted, chain = reading.method, replace(chain, frontend=own)
@@ -68,6 +74,8 @@ class EmulatedChannel:
             method=fitted,
             template_beats=reader.shots,
             slower_than_us=reader.slower_than_us,
+            policy=reader.policy,
+            narrow=fold.narrow if fold else None,
             two_leads=recording.sense_signal_mv is not None,
             blanking=channel.blanking,
         )

@@ -139,12 +139,15 @@ class MonitoredRecord:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Covers every lead, the beats of each detector, and every label that the score reads."""
+        """Covers the leads, the beats of each detector, and every label that the score reads.
+
+        The second lead is left out, since only some of the devices in a comparison load it.
+        """
         recording = self.recording
         spans = (recording.spans, recording.rhythms, recording.unreadable)
         return digest(
             recording.rate_hz,
-            *(lead.signal_mv for lead in recording.leads.values()),
+            *(lead.signal_mv for role, lead in recording.leads.items() if role != SECOND),
             *(each.track.times_s for name, each in self.channels.items() if name != SECOND),
             [list(map(asdict, each)) for each in spans],
             [source.first_sample for source in recording.sources],
@@ -164,7 +167,8 @@ class MonitoredRecord:
         """Covers all of the record that a result depends on."""
         recording = self.recording
         names = [recording.name, recording.patient, *(v.name for v in recording.leads.values())]
-        return digest(self.fingerprint, names, recording.labelling.other)
+        second = [lead.signal_mv for role, lead in recording.leads.items() if role == SECOND]
+        return digest(self.fingerprint, names, recording.labelling.other, *second)
 
 
 def _further_lead(recording: Recording, role: str) -> Recording:

@@ -7,13 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from egmbench.methods.c_program import NotExportable
-from egmbench.therapy import rules, two_chambers
+from egmbench.therapy import oversensing, rules, two_chambers
 from egmbench.therapy.rule import Rule
 from egmbench.therapy.settings import Therapy
-from egmbench.therapy.track import ATRIAL
+from egmbench.therapy.track import ATRIAL, SECOND
 from egmbench.therapy.two_chambers import Branch
 
 _COMBINATIONS = (rules.CombinedRule, rules.OnsetStability, rules.TwoOfThree)
+_READING_CALLS = ("shape", "marching", "alternation")
+_DOUBTING = (oversensing.CalmSecondLead, oversensing.MarchingBeats, oversensing.AlternatingWaves)
 _BRANCHING = (two_chambers.RateBranch, two_chambers.AtrialShape, two_chambers.DualChamber)
 
 
@@ -50,7 +52,9 @@ class RuleCode:
     @property
     def calls_read(self) -> int:
         """How many of the last ventricular beats' calls the rule may read."""
-        own = (each for each in self.parts if each["kind"] == "shape" and not each["channel"])
+        own = (
+            each for each in self.parts if each["kind"] in _READING_CALLS and not each["channel"]
+        )
         return max((each["of"] for each in own), default=0)
 
     def _added(self, kind: str, channel: str = "", **values: Any) -> int:
@@ -75,6 +79,10 @@ class RuleCode:
             most_change = math.floor(round(rule.stability_ms * self.rate_hz / 1000, 6))
             limits = {"of": of, "intervals": rule.stability_intervals, "most_change": most_change}
             return f"counters.unstable_{self._added('stability', **limits)} >= {needed}"
+        if type(rule) is oversensing.SecondShape:
+            return self._on_second_lead(*rule.vote(self.therapy), slower_than_us=0)
+        if type(rule) in _DOUBTING:
+            return self._doubting(rule)
         if type(rule) in _BRANCHING:
             return self._branching(rule) if ATRIAL in self.further else "0"
         if type(rule) in _COMBINATIONS:
@@ -88,6 +96,37 @@ class RuleCode:
         if self.acts_in_vf_zone and not member.acts_in_vf_zone:
             return f"(!fibrillation && ({self._expression(member)}))"
         return f"({self._expression(member)})"
+
+    def _on_second_lead(self, needed: int, of: int, slower_than_us: float) -> str:
+        if SECOND not in self.further:
+            return "0"
+        shortest = _at_least(slower_than_us, self.ticks_hz)
+        number = self._added("second", SECOND, of=of, shortest=shortest)
+        silence = math.floor(round(oversensing.SILENCE_US * self.ticks_hz / 1e6, 6))
+        waited = f"TICKS * chain.now - counters.last_{number}"
+        return f"counters.matches_{number} >= {needed} && {waited} <= {silence}"
+
+    def _doubting(self, rule: oversensing.AgainstOversensing) -> str:
+        therapy = self.therapy
+        if isinstance(rule, oversensing.CalmSecondLead):
+            vote = oversensing.CALM_NEEDED, oversensing.CALM_OF
+            doubts = self._on_second_lead(*vote, therapy.vt_interval_us)
+        elif isinstance(rule, oversensing.MarchingBeats):
+            number = self._added(
+                "marching",
+                of=oversensing.MARCHING_OF,
+                shortest=_at_least(therapy.vt_interval_us, self.rate_hz),
+                eighths=oversensing.IN_STEP_EIGHTHS,
+            )
+            doubts = f"marching_{number}()"
+        else:
+            of = oversensing.ALTERNATING_BEATS
+            shortest = _at_least(therapy.vf_interval_us, self.rate_hz)
+            number = self._added("alternation", of=of, shortest=shortest)
+            doubts = f"counters.in_turn_{number} >= {of - 1}"
+        if all(each["kind"] != "clock" for each in self.parts):
+            self._added("clock")
+        return f"counters.fast_for < {_at_least(1e6 * rule.longest_s, self.rate_hz)} && {doubts}"
 
     def _branching(self, rule: two_chambers.RateBranch) -> str:
         margin = Fraction(rule.margin_bpm).limit_denominator(10)
@@ -109,3 +148,7 @@ class RuleCode:
 
         faster = within(Branch.ATRIA_FASTER, rule.when_atria_are_faster)
         return f"{faster} || {within(Branch.ONE_TO_ONE, rule.when_one_to_one)}"
+
+
+def _at_least(time_us: float, rate_hz: float) -> int:
+    return math.ceil(round(time_us * rate_hz / 1e6, 6))

@@ -268,7 +268,7 @@ def _warnings(channel: str, reading: Reading) -> list[str]:
 def _template_from(calls: Calls | None) -> int | None:
     if calls is None:
         return None
-    return int(calls.template[-1]) + 1 if len(calls.template) else len(calls.scores)
+    return next(iter(np.flatnonzero(~np.isnan(calls.scores)).tolist()), len(calls.scores))
 
 
 def _double_counting(sensing: Mapping[str, float]) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ beats in their true order. Times are compared in ticks, of which every sample ta
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
@@ -19,9 +19,18 @@ from egmbench.methods.c.detection import ring_length
 from egmbench.methods.c.names import declared, prefixed
 from egmbench.methods.c_program import NotExportable, method_files
 from egmbench.methods.method import Method
+from egmbench.therapy import renewal
 from egmbench.therapy.blanking import FLUTTER_US, Blanking
 from egmbench.therapy.defibrillator import Defibrillator, Step
-from egmbench.therapy.template import SLOWER_THAN_US, STEADY_PERCENT
+from egmbench.therapy.oversensing import FAST_TO_WATCH
+from egmbench.therapy.settings import MINUTE_US
+from egmbench.therapy.template import (
+    SLOWER_THAN_US,
+    STEADY_PERCENT,
+    FirstTemplate,
+    RenewedTemplate,
+    TemplatePolicy,
+)
 from egmbench.therapy.track import VENTRICULAR
 from egmbench.therapy.zones import SLOW_TO_END, VF_INTERVALS
 
@@ -47,6 +56,8 @@ class ChannelUnit:
     method: Method | None = None
     template_beats: int = 0
     slower_than_us: float = 0
+    policy: TemplatePolicy = field(default_factory=FirstTemplate)
+    narrow: int | None = None
     two_leads: bool = False
     blanking: Blanking | None = None
 
@@ -65,11 +76,22 @@ class ChannelUnit:
     def values(self, chain: Chain) -> dict[str, Any]:
         slow_us = max(SLOWER_THAN_US, self.slower_than_us)
         return chain.values(self.two_leads, cuts_windows=self.method is not None) | {
+            **self._renewal_values(chain.frontend.rate_hz),
             "skips": "#define EGM_SKIPS" in self.method_source,
             "template_beats": self.template_beats,
             "shortest_slow": math.floor(round(slow_us * chain.frontend.rate_hz / 1e6, 6)) + 1,
             "steady_percent": STEADY_PERCENT,
         }
+
+    def _renewal_values(self, rate_hz: float) -> dict[str, Any]:
+        if not isinstance(policy := self.policy, RenewedTemplate):
+            return {}
+        resting, fastest = (
+            _longest_under(2 * MINUTE_US / bpm, rate_hz) + 1
+            for bpm in (policy.resting_bpm, policy.fastest_bpm)
+        )
+        pairs = {"shortest_resting_pair": resting, "shortest_pair": fastest}
+        return {"policy": policy, "renewal": renewal, "narrow": self.narrow, **pairs}
 
     def apart_from_method(self, source: str) -> str:
         """The source, with a prefix on each of its names that the method has already taken."""
@@ -179,6 +201,7 @@ class DeviceUnit:
             "vf_intervals": VF_INTERVALS,
             "slow_to_end": SLOW_TO_END,
             "lately": lately,
+            "fast_to_watch": FAST_TO_WATCH,
             "ticks": self.ticks[VENTRICULAR],
             "further": [
                 {
@@ -186,6 +209,7 @@ class DeviceUnit:
                     "frontend": each.chain.frontend,
                     "ticks": self.ticks[role],
                     "blanked": self._blanked.get(role),
+                    "has_method": each.method is not None,
                 }
                 for role, each in self.further.items()
             ],

@@ -46,6 +46,7 @@ from egmbench.therapy.rules import (
     parts_of,
 )
 from egmbench.therapy.settings import Pacemaker, Therapy
+from egmbench.therapy.template import FirstTemplate, RenewedTemplate, TemplatePolicy
 from egmbench.therapy.track import ATRIAL, SECOND, VENTRICULAR
 
 _EVERY_TASK = ("dataset", "protocol", "robustness")
@@ -111,7 +112,7 @@ def build_episodes(configuration: Configuration) -> EpisodesSetup:
     """A control has no method. No data is read."""
     has_method = "features" in configuration.settings
     needed = (*_EVERY_TASK, "therapy", "rule", *(_METHOD if has_method else ()))
-    built = _groups(configuration, needed, ("search", "detector", "core", *_ATRIAL))
+    built = _groups(configuration, needed, ("search", "detector", "core", "template", *_ATRIAL))
     therapy, protocol, core = built["therapy"], built["protocol"], built["core"]
     if not isinstance(therapy, Therapy):
         raise ConfigError("therapy._target_ names no Therapy. Choose one, as in therapy=two_zone.")
@@ -155,7 +156,8 @@ def _channels(built: Mapping[str, Any], has_method: bool) -> dict[str, Channel]:
 
 def _atrial_channel(built: Mapping[str, Any]) -> Channel:
     limits = {key: value for key, value in built["atrial"].items() if key != "detector"}
-    reader = _reader({**built, **built["atrial_method"]}) if built["atrial_method"] else None
+    own = built["atrial_method"]
+    reader = _reader({**built, **own, "template": None}) if own else None
     parts = (each for each in parts_of(built["rule"]) if isinstance(each, BuiltInRule))
     if reader is None and any(ATRIAL in each.reads_shapes for each in parts):
         raise ConfigError("This rule reads atrial shape. Add a method, as in atrial_method=cwa.")
@@ -164,11 +166,20 @@ def _atrial_channel(built: Mapping[str, Any]) -> Channel:
 
 
 def _reader(built: Mapping[str, Any]) -> ShapeReader:
+    policy = built["template"] or FirstTemplate()
+    if not isinstance(policy, TemplatePolicy):
+        raise ConfigError("template._target_ names no policy. Choose template=first or renewed.")
+    if isinstance(policy, RenewedTemplate) and built["dataset"].modality == "atrial":
+        raise ConfigError(
+            "template=renewed takes a wide beat for a ventricular one, which says nothing on an "
+            "atrial lead. Use template=first."
+        )
     return ShapeReader(
         built["frontend"],
         _method(built),
         built["protocol"].shots,
         slower_than_us=built["therapy"].template_slower_than_us,
+        policy=policy,
     )
 
 
@@ -179,7 +190,7 @@ def build_setup(configuration: Configuration) -> BeatsSetup:
     optional = ("search", "detector", "probe", "control", "profiles", "baseline")
     built = _groups(configuration, needed, optional)
     return BeatsSetup(
-        dataset=built["dataset"],
+        dataset=built["dataset"].without_second_lead(),
         detector=built["detector"] or None,
         protocol=built["protocol"],
         robustness=built["robustness"],
@@ -195,6 +206,8 @@ def build_setup(configuration: Configuration) -> BeatsSetup:
 
 def _replayed(built: Mapping[str, Any]) -> Dataset:
     dataset, robustness = built["dataset"].for_replay(), built["robustness"]
+    if not may_read_beats(built["rule"], SECOND) and SECOND not in (robustness.leads or ()):
+        dataset = dataset.without_second_lead()
     return Disturbed.of(dataset, robustness, built["seed"]) if robustness.active else dataset
 
 

@@ -25,7 +25,7 @@ from egmbench.moved import with_current_paths
 from egmbench.settings import checked, did_you_mean, flattened, suggestion
 
 PARTS = ("frontend", "features", "search", "classifier")
-_BESIDE_PARTS = ("core", "vote", "rule")
+_BESIDE_PARTS = ("core", "vote", "template", "rule")
 _NAMED_IN_LABEL = (*PARTS, *_BESIDE_PARTS)
 _UNRESOLVED = ("presets", "hydra")  # other settings refer to these
 ONE_EXECUTION = (
@@ -163,7 +163,7 @@ def _apply(config: DictConfig, override: Override, composer: Composer) -> str | 
 
 def _refuse(key: str, advice: str) -> str:
     reason = f"There is no setting {key}. {advice}"
-    if key.partition(".")[0] not in (*PARTS, "rule"):
+    if key.partition(".")[0] not in (*PARTS, "template", "rule"):
         raise ConfigError(reason)
     return reason
 
@@ -216,7 +216,11 @@ def _named(
     """The method's name, and how the configuration differs from that preset."""
     method = choices.get("method", "custom")
     named = [each for each in overrides if each.get_key_element() in ("dataset", "protocol")]
-    named += read([f"method={method}"] if "method" in choices else [])
+    if "design" in choices and all(each.key_or_group != "method" for each in overrides):
+        method = choices["design"]
+        named += read([f"design={method}"])
+    elif "method" in choices:
+        named += read([f"method={method}"])
     preset = composer.compose(named).choices
     changes: dict[str, Any] = {
         group: choices[group]

@@ -66,7 +66,8 @@ def request(
 
     execution = configured(first if sweeping else given, composer, sweeping).execution
     methods = []
-    if name in ("compare", "replay") and "method" not in keys:
+    is_chosen = "method" in keys or ("design" in keys and "methods" not in keys)
+    if name in ("compare", "replay") and not is_chosen:
         methods = read(f"method={method}" for method in execution.methods)
         if not methods:
             raise ConfigError("The list of methods is empty. Name some, as in methods=[cwa,bam].")
@@ -81,7 +82,9 @@ def request(
     if sweeping:
         _say(f"The sweep has {len(batch):,} configuration{'s' * (len(batch) > 1)}.")
     configurations = [configured(each, composer, sweeping) for each in batch]
-    asked_for = any(key.partition(".")[0] in ("method", "methods", *PARTS) for key in keys)
+    asked_for = any(
+        key.partition(".")[0] in ("design", "method", "methods", *PARTS) for key in keys
+    )
     configurations = distinct(without_idle_method(configurations, asked_for))
     if sweeping and len(configurations) < len(batch):
         _say(f"Some come to the same thing, which leaves {len(configurations):,}.")

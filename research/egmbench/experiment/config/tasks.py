@@ -12,7 +12,8 @@ from egmbench.evaluation.tasks import BEATS, EPISODES, Task
 
 PRIMARY_CONFIGS = {BEATS: "config", EPISODES: "replay"}
 _EITHER_TASK = ("export", "tune")
-_OF_A_DEVICE = re.compile(rf"[+~]*(?:(?:{'|'.join(DEVICE)})[.=]|task={EPISODES.name}$)")
+_DEVICE_KEYS = (*DEVICE, "template", "design")
+_OF_A_DEVICE = re.compile(rf"[+~]*(?:(?:{'|'.join(_DEVICE_KEYS)})[.=]|task={EPISODES.name}$)")
 _IDLE = {
     BEATS: {"dataset.treat": "Only a replay reads it."},
     EPISODES: {
@@ -35,7 +36,7 @@ def primary_config(command: str, overrides: Sequence[str]) -> str:
 def check_task_keys(keys: Iterable[str], config_name: str) -> None:
     """Refuses the settings of a device in a command about beats."""
     if task_of(config_name) is BEATS:
-        for key in (each for each in keys if each.partition(".")[0] in DEVICE):
+        for key in (each for each in keys if each.partition(".")[0] in _DEVICE_KEYS):
             raise ConfigError(
                 f"{key} is a setting of a device, and this command scores single beats. Leave it "
                 "out, or use `egmbench replay`."

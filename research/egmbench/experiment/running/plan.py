@@ -20,6 +20,7 @@ from egmbench.experiment.config.sources import code_digest, names_other_code, ve
 from egmbench.experiment.running.cache import Cache
 from egmbench.experiment.running.dry_run import fatal_to_build
 from egmbench.hashing import digest
+from egmbench.therapy.track import SECOND
 
 _built_once = lru_cache(maxsize=1024)(build_evaluation)
 _Listed = tuple[tuple[str, ...], tuple[str, ...]]  # a data set's records, and its warnings
@@ -43,6 +44,7 @@ class Plan:
     warnings: tuple[str, ...] = ()
     error: str = ""
     across_patients: bool = False
+    reads_second_lead: bool = False
     spans: list[tuple[float, float]] = field(default_factory=list)  # of the work so far
 
     def setup(self) -> Evaluation:
@@ -59,12 +61,13 @@ class Plan:
         return digest(*map(self.configuration.settings.get, SENSING))
 
     @property
-    def disturbance(self) -> object:
-        """What a replay does to the recording as it is read."""
+    def reading(self) -> object:
+        """What else a loaded recording depends on: a replay's disturbance, and its second lead."""
         settings = self.configuration.settings
-        if self.configuration.task is EPISODES and build(settings["robustness"]).active:
-            return settings["robustness"], settings["seed"]
-        return None
+        if self.configuration.task is not EPISODES or self.error:
+            return None
+        is_disturbed = build(settings["robustness"]).active
+        return self.reads_second_lead, is_disturbed and (settings["robustness"], settings["seed"])
 
     @property
     def cache(self) -> Cache:
@@ -133,7 +136,7 @@ def by_cohort(plans: Sequence[Plan]) -> list[list[Plan]]:
 
     cohorts = defaultdict(list)
     for plan in sorted(plans, key=frontend_of):
-        cohorts[digest(plan.configuration.settings["dataset"], plan.disturbance)].append(plan)
+        cohorts[digest(plan.configuration.settings["dataset"], plan.reading)].append(plan)
     return list(cohorts.values())
 
 
@@ -162,16 +165,18 @@ def _plan(
     # The device does decide which channels are read, and how slow a template beat must be.
     readers = setup.readers if isinstance(setup, EpisodesSetup) else {}
     reading = {name: each.slower_than_us for name, each in readers.items()}
+    reads_second_lead = isinstance(setup, EpisodesSetup) and SECOND in setup.channels
     return Plan(
         configuration=configuration,
         provenance={**provenance, "code_digest": code or "unknown"},
         signal_kind=setup.dataset.signal_kind,
         records=listed[cohort][0],
         warnings=(*_misuse(setup), *listed[cohort][1]),
-        fit_key=digest(_without(settings, DEVICE)),
+        fit_key=digest(_without(settings, DEVICE), reads_second_lead),
         calls_key=digest(classifying, reading),
         cache_key=own_code and digest(own_code, rest, noise, scores, reading),
         across_patients=setup.across_patients,
+        reads_second_lead=reads_second_lead,
     )
 
 

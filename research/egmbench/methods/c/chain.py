@@ -111,6 +111,7 @@ class Chain:
             values["smooth"] = max(values["smooth"], history)
         return values | {
             "kernel": lean_kernel,
+            "policy": None,  # a whole device may renew its template
             "frontend": frontend,
             "detector_note": detection.note,
             "rate_hz": frontend.rate_hz,

@@ -66,6 +66,8 @@ methods:
     words: egmbench's own template of the normal beat on a few samples
   implant:
     words: egmbench's own median template, which adapts only at under 100 beats a minute
+  recommended:
+    words: egmbench's recommended design, which is its median template on one lead or two
   minirocket:
     words: MiniRocket features with a ridge classifier
     cite: [dempster2021]

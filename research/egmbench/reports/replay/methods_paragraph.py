@@ -68,10 +68,13 @@ def _fitting(devices: DeviceComparison) -> str:
         whom = "the other databases"
     if share := protocol.get("sensitivity"):
         whom += f", with the threshold set to find {share:.0%} or more of their abnormal beats"
-    return (
-        f"The template was the first {protocol['shots']} slow and steady beats, chosen without "
-        f"labels. All else was fitted on {whom}."
-    )
+    policies = {run.choices.get("template", "first") for run in devices.group.method_runs}
+    kinds = {
+        "first": f"the first {protocol['shots']} slow and steady beats",
+        "renewed": f"{protocol['shots']} narrow beats, renewed when resting beats no longer matched",
+    }
+    made = ", or else ".join(kinds.get(e, f"[describe the policy {e}]") for e in sorted(policies))
+    return f"The template was {made}, chosen without labels. All else was fitted on {whom}."
 
 
 def _treated(devices: DeviceComparison) -> str:

@@ -38,7 +38,12 @@ def _condition(rule: Settings, therapy: Therapy) -> str:
         members = rule["rules"].values() if isinstance(rule["rules"], Mapping) else rule["rules"]
         parts = "; ".join(filter(None, (_condition(each, therapy) for each in members)))
         return f"{rule.get('needed', 'any')} of these hold ({parts})"
+    bound = f", in either zone and for at most {rule.get('longest_s')} s"
     return {
+        "SecondShape": f"{_vote(rule, 'matches', therapy)} beats of a second lead look normal",
+        "CalmSecondLead": f"a second lead shows slow, normal beats{bound}",
+        "MarchingBeats": f"slow, normal beats march on through the rest{bound}",
+        "AlternatingWaves": f"normal beats alternate with other waves{bound}",
         "NeverWithhold": "",
         "NormalShape": shape,
         "GradualOnset": onset,
