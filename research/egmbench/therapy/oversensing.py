@@ -158,15 +158,19 @@ def _on_second_lead(seen: Seen, of: int, slow: bool) -> Ints:
     """At each beat, how many of that lead's last beats are normal, and if asked for, slow.
 
     To spare the battery, its shape is read only after the first lead has had fast intervals.
+    Before that, a slow beat is taken for normal, but never without a recent one that was read.
     """
     second = seen.second
     if second is None or not len(second.times_s):
         return np.zeros(len(seen.times_s), dtype=np.int64)
     fast = sum_of_last(seen.intervals_us < seen.therapy.vt_interval_us, seen.therapy.of)
     fast_before = np.append(0, fast)[np.searchsorted(seen.times_s, second.times_s)]
-    counts = second.called_normal & (fast_before >= FAST_TO_WATCH)
+    watched = fast_before >= FAST_TO_WATCH
+    counts = normal = second.called_normal & watched
     if slow:
-        counts = counts & (second.intervals_us >= seen.therapy.vt_interval_us)
+        is_slow = second.intervals_us >= seen.therapy.vt_interval_us
+        normal, counts = normal & is_slow, (normal | ~watched) & is_slow
     at = seen.latest_of(second)
-    waited_us = microseconds(seen.times_s) - microseconds(second.times_s)[latest(counts)[at]]
-    return np.where((at >= 0) & (waited_us <= SILENCE_US), sum_of_last(counts, of)[at], 0)
+    last = np.where(at < 0, -1, latest(normal)[at])
+    waited_us = microseconds(seen.times_s) - microseconds(second.times_s)[last]
+    return np.where((last >= 0) & (waited_us <= SILENCE_US), sum_of_last(counts, of)[at], 0)

@@ -104,7 +104,8 @@ class RuleCode:
         number = self._added("second", SECOND, of=of, shortest=shortest)
         silence = math.floor(round(oversensing.SILENCE_US * self.ticks_hz / 1e6, 6))
         waited = f"TICKS * chain.now - counters.last_{number}"
-        return f"counters.matches_{number} >= {needed} && {waited} <= {silence}"
+        is_recent = f"counters.was_read_{number} && {waited} <= {silence}"
+        return f"counters.matches_{number} >= {needed} && {is_recent}"
 
     def _doubting(self, rule: oversensing.AgainstOversensing) -> str:
         therapy = self.therapy
