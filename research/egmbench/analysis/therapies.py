@@ -17,7 +17,7 @@ from egmbench.analysis.therapy_counts import battery_years, counted
 from egmbench.evaluation.mistakes import Mistake, mistakes_in
 from egmbench.evaluation.results import OVERLAP, RecordResult, Run
 from egmbench.evaluation.tasks import REPLAY_COUNTS
-from egmbench.therapy.settings import Therapy
+from egmbench.therapy.settings import Pacemaker, Therapy
 
 RATE_ONLY = "rate_only"
 RANKED_BY = ("withheld_or_late", "inappropriate")
@@ -38,7 +38,21 @@ class DeviceComparison:
     def therapy(self) -> Therapy:
         """A user's subclass may have stored more settings."""
         settings = self.first_run.settings["therapy"]
-        return Therapy(**{f.name: settings[f.name] for f in fields(Therapy) if f.name in settings})
+        kind = Pacemaker if str(settings.get("_target_")).endswith("Pacemaker") else Therapy
+        return kind(
+            **{f.name: settings[f.name] for f in fields(kind) if f.init and f.name in settings}
+        )
+
+    @property
+    def is_pacemaker(self) -> bool:
+        return isinstance(self.therapy, Pacemaker)
+
+    @property
+    def in_wrong_chamber(self) -> bool:
+        """Whether a defibrillator's therapy ran on an atrial lead."""
+        return (
+            self.first_run.settings["dataset"].get("modality") == "atrial" and not self.is_pacemaker
+        )
 
     @property
     def by_overlap(self) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.evaluation.cohort import FITTED_ON_ONLY
+from egmbench.evaluation.episodes.setup import WRONG_CHAMBER
 from egmbench.recordings.dataset import EXCLUDED
 from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted, listed
@@ -29,11 +30,12 @@ _BY_OVERLAP = (
 def cautions(devices: DeviceComparison) -> list[str]:
     group = devices.group
     found = [
+        WRONG_CHAMBER if devices.in_wrong_chamber else "",
         _BY_OVERLAP if devices.by_overlap else "",
         wording.disagreement(devices),
-        *_incomplete(devices),
+        *incomplete(devices),
         *_in_vf_zone(devices),
-        *_templates(devices),
+        *templates(devices),
         *_untreated(devices),
         captions.designed_on_this_data(group.method_runs),
     ]
@@ -50,6 +52,7 @@ def data_warnings(devices: DeviceComparison) -> list[str]:
         if records
         else text[0].upper() + text[1:]
         for text, records in devices.warnings.items()
+        if text != WRONG_CHAMBER
     ]
 
 
@@ -67,7 +70,7 @@ def left_out_on_purpose(devices: DeviceComparison) -> list[str]:
     ]
 
 
-def _incomplete(devices: DeviceComparison) -> Iterator[str]:
+def incomplete(devices: DeviceComparison) -> Iterator[str]:
     results = devices.results
     lacking = results[
         (results["status"] != "ok") & ~results["reason"].isin([EXCLUDED, FITTED_ON_ONLY])
@@ -89,7 +92,7 @@ def _in_vf_zone(devices: DeviceComparison) -> Iterator[str]:
         yield f"The rule of {listed(list(acting.index[acting]))} may withhold in the VF zone too."
 
 
-def _templates(devices: DeviceComparison) -> Iterator[str]:
+def templates(devices: DeviceComparison) -> Iterator[str]:
     names = ["patients_without_template", "patients_abnormal_template"]
     lacking, spoilt = devices.summary.reindex(columns=names).max()
     if pd.isna(lacking):

@@ -20,15 +20,24 @@ class Layout:
     comparisons: Sequence[DeviceComparison]
 
     @cached_property
+    def defibrillators(self) -> list[DeviceComparison]:
+        return [each for each in self.comparisons if not each.is_pacemaker]
+
+    @cached_property
+    def pacemakers(self) -> list[DeviceComparison]:
+        """Those that get room. They have words of their own."""
+        return [each for each in self.comparisons if each.is_pacemaker][:_MOST_DETAILED]
+
+    @cached_property
     def sweeps(self) -> list[TherapySweep]:
-        return find_therapy_sweeps(self.comparisons)
+        return find_therapy_sweeps(self.defibrillators)
 
     @cached_property
     def detailed(self) -> list[DeviceComparison]:
         """A long sweep has its table and its picture, and the details of its first setting."""
         long = (each for each in self.sweeps if len(each.comparisons) > MOST_SETTINGS)
         summed_up = [each for sweep in long for each in sweep.comparisons[1:]]
-        return [each for each in self.comparisons if each not in summed_up][:_MOST_DETAILED]
+        return [each for each in self.defibrillators if each not in summed_up][:_MOST_DETAILED]
 
     @cached_property
     def tables(self) -> dict[DeviceComparison, dict[str, Table]]:

@@ -1,12 +1,14 @@
 """How the replays of a page were made, as a paper's methods section would say it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from egmbench.analysis.therapies import DeviceComparison
 from egmbench.evaluation.across_patients import BY_DATABASE
+from egmbench.evaluation.episodes.setup import WRONG_CHAMBER
 from egmbench.reports.kit import methods_section
 from egmbench.reports.kit.phrases import listed
 from egmbench.reports.kit.references import Bibliography
+from egmbench.reports.replay import pacemaker
 from egmbench.reports.replay.rule_wording import withheld_while
 from egmbench.settings import as_text
 
@@ -15,7 +17,32 @@ _MOST_RULES = 4
 
 def methods_paragraph(comparisons: Sequence[DeviceComparison], sources: Bibliography) -> str:
     """One paragraph for them all. Where they differ in a sentence, each version is given."""
+    defibrillators = [each for each in comparisons if not each.is_pacemaker]
+    pacemakers = [each for each in comparisons if each.is_pacemaker]
+    sentences = [
+        *(WRONG_CHAMBER for each in comparisons if each.in_wrong_chamber),
+        *(_of_defibrillators(defibrillators, sources) if defibrillators else ()),
+        *(_of_pacemakers(pacemakers, sources) if pacemakers else ()),
+    ]
+    return " ".join(filter(None, dict.fromkeys(sentences)))
 
+
+def _of_pacemakers(comparisons: Sequence[DeviceComparison], sources: Bibliography) -> list[str]:
+    shaped = [e for e in comparisons if all("features" in r.settings for r in e.group.method_runs)]
+    return [
+        *(methods_section.data_sentence(each.group, sources) for each in comparisons),
+        *pacemaker.device_sentences(comparisons, sources),
+        *(methods_section.methods_sentence(each.group, sources) for each in shaped),
+        *(methods_section.filters_sentence(each.group) for each in shaped),
+        *map(_fitting, shaped),
+        f"The controls were rate alone and {sources.named('methods', 'onset_stability')}.",
+        "The patient was the unit of every 95% interval, and of Wilcoxon's test, which had Holm's "
+        "correction.",
+        *(methods_section.versions_sentence(each.group) for each in comparisons),
+    ]
+
+
+def _of_defibrillators(comparisons: Sequence[DeviceComparison], sources: Bibliography) -> list[str]:
     def values(name: str) -> str:
         numbers = [f"{n:g}" for n in sorted({getattr(each.therapy, name) for each in comparisons})]
         if len(numbers) > 4:
@@ -24,10 +51,11 @@ def methods_paragraph(comparisons: Sequence[DeviceComparison], sources: Bibliogr
 
     groups = [each.group for each in comparisons]
     shaped = [each for each in groups if all("features" in r.settings for r in each.method_runs)]
-    sentences = [
+    return [
         *(methods_section.data_sentence(each, sources) for each in groups),
         "Each recording was played through a model of an implantable defibrillator.",
         *(methods_section.detector_sentence(each, sources) for each in groups),
+        *(text for each in comparisons for text in _atrial_channel(each, sources)),
         f"A rhythm was fast when {values('needed')} of {values('of')} intervals were above "
         f"{values('vt_bpm')} beats a minute. It was treated if the median of eight intervals was "
         f"above {values('vf_bpm')}.",
@@ -43,7 +71,33 @@ def methods_paragraph(comparisons: Sequence[DeviceComparison], sources: Bibliogr
         "correction.",
         *map(methods_section.versions_sentence, groups),
     ]
-    return " ".join(filter(None, dict.fromkeys(sentences)))
+
+
+def _atrial_channel(devices: DeviceComparison, sources: Bibliography) -> Iterator[str]:
+    if not (atrial := devices.first_run.settings.get("atrial")):
+        return
+    detector = atrial["detector"]
+    kind = str(detector["_target_"]).rpartition(".")[2]
+    words = sources.named("detectors", kind) or f"[describe the detector {kind}]"
+    if {"low_hz", "high_hz"} <= detector.keys():
+        words += f", in a band of {detector['low_hz']:g}–{detector['high_hz']:g} Hz"
+    pause = ""
+    if pause_s := atrial["blanking_pause_s"]:
+        pause = f", except for {pause_s:g} s after two other atrial beats under 250 ms apart"
+    yield (
+        f"Atrial beats were detected on a lead of their own by {words}. Those from "
+        f"{atrial['blanking_before_ms']:g} ms before a ventricular beat to "
+        f"{atrial['blanking_after_ms']:g} ms after it were ignored{pause}."
+    )
+    names = {run.changes.get("atrial_method") for run in devices.group.method_runs} - {None}
+    if described := [
+        sources.named("methods", name, name) or f"[describe and cite {name}]"
+        for name in sorted(map(str, names))
+    ]:
+        yield (
+            f"Atrial shape was read by {'; or by '.join(described)}. It had its own template, and "
+            "was fitted on other patients' antegrade against retrograde beats."
+        )
 
 
 def _rules(comparisons: Sequence[DeviceComparison]) -> str:

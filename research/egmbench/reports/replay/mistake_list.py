@@ -10,6 +10,7 @@ from egmbench.evaluation.mistakes import KINDS, Mistake
 from egmbench.evaluation.results import RecordResult
 from egmbench.reports.kit.commands import show_command
 from egmbench.reports.kit.phrases import listed
+from egmbench.reports.replay import pacemaker
 from egmbench.reports.replay.printout import Printout, printout
 
 HEADINGS = {
@@ -86,6 +87,8 @@ def _entry(devices: DeviceComparison, made: _Made, drawn: bool, location: Sequen
     for name, _, mistake in made:
         alike[mistake].append(name)
     reasons = [reason(listed(who, "row"), each, len(who) > 1) for each, who in alike.items()]
+    if devices.is_pacemaker:
+        reasons = [pacemaker.reason(listed(who, "row"), each) for each, who in alike.items()]
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = ["episodes.csv and therapies.csv have the other rows' reasons."]
     who = listed([name for name, _, _ in made], "row")
@@ -95,6 +98,8 @@ def _entry(devices: DeviceComparison, made: _Made, drawn: bool, location: Sequen
         "inappropriate": f"a needless therapy in {first.label}, by {who}",
         "untreated": f"{first.lasted_s:.0f} s of {first.label} ({first.cause})",
     }[first.kind]
+    if devices.is_pacemaker:
+        what = pacemaker.heading(first, who)
     strip = _strip(result, first) if drawn else None
     return Entry(
         heading=f"Record {result.record} at {first.time_s:.0f} s: {what}",

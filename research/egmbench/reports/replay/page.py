@@ -12,7 +12,7 @@ from egmbench.reports.kit.provenance import provenance
 from egmbench.reports.kit.publishing import FigureCache
 from egmbench.reports.kit.references import Bibliography
 from egmbench.reports.kit.tables import Table
-from egmbench.reports.replay import cautions, sweep, wording
+from egmbench.reports.replay import cautions, pacemaker, sweep, wording
 from egmbench.reports.replay.layout import Layout
 from egmbench.reports.replay.methods_paragraph import methods_paragraph
 from egmbench.reports.replay.mistake_list import HEADINGS, mistake_lists
@@ -27,7 +27,8 @@ def report(layout: Layout, figures: FigureCache, location: Sequence[str]) -> str
         "replay.html",
         sweeps=[_sweep(layout, each, figures) for each in layout.sweeps],
         sections=[_section(layout, each, figures, location) for each in layout.detailed],
-        comparisons=len(layout.comparisons),
+        comparisons=len(layout.defibrillators),
+        pacemakers=[_pacemaker(layout, each, location) for each in layout.pacemakers],
         methods_paragraph=methods_paragraph(layout.comparisons, Bibliography()),
         headings=HEADINGS,
         inline=style.inline,
@@ -40,7 +41,27 @@ def for_a_notebook(layout: Layout) -> str:
     for devices, tables in layout.tables.items():
         notes = [*wording.findings(devices), *cautions.cautions(devices)]
         sections.append((notes, tables.get("counts")))
+    for devices in layout.pacemakers:
+        notes = [*pacemaker.findings(devices), *pacemaker.notes(devices)]
+        sections.append((notes, pacemaker.counts_table(devices)))
     return render("replay_notebook.html", sections=sections)
+
+
+def _pacemaker(
+    layout: Layout, devices: DeviceComparison, location: Sequence[str]
+) -> dict[str, object]:
+    return {
+        "number": devices.group.number,
+        "title": captions.title(devices.group),
+        "programming": pacemaker.programming(devices),
+        "findings": pacemaker.findings(devices),
+        "table": replace(pacemaker.counts_table(devices), caption=""),
+        "notes": pacemaker.notes(devices),
+        "differences": pacemaker.differences(devices),
+        "headings": pacemaker.HEADINGS,
+        "mistakes": mistake_lists(devices, _MOST_PRINTOUTS // len(layout.pacemakers), location),
+        "provenance": provenance(devices.group, list(devices.group.methods.index)),
+    }
 
 
 def _sweep(layout: Layout, swept: TherapySweep, figures: FigureCache) -> dict[str, object]:
@@ -95,6 +116,7 @@ def _section(
             name: _on_the_page(each, devices) for name, each in layout.tables[devices].items()
         },
         "chart": chart,
+        "has_branches": "atrial" in devices.first_run.settings,
         "overview": overview,
         "mistakes": mistake_lists(devices, _MOST_PRINTOUTS // len(layout.detailed), location),
         "provenance": provenance(group, list(best_first)),

@@ -11,19 +11,27 @@ from markupsafe import Markup
 
 from egmbench.arrays import true_runs
 from egmbench.evaluation.episodes.strips import STRIP_S
-from egmbench.evaluation.results import DeviceLog
+from egmbench.evaluation.results import ChannelLog, DeviceLog
 from egmbench.recordings.recording import SENSE, SHAPE
 from egmbench.reports.kit.sketch import Sketch, scaled
 from egmbench.reports.kit.style import GREY, INK, MUTED, PALETTE, RULE
 from egmbench.therapy.defibrillator import Step
-from egmbench.therapy.settings import Therapy
+from egmbench.therapy.settings import Pacemaker, Therapy
+from egmbench.therapy.two_chambers import Branch
 
 _STRIP, _INTERVALS = (62.0, 880.0), (56.0, 308.0)  # left and right, in pixels
 _TOP, _LEAD_HEIGHT = 24.0, 96.0
 _CONTEXT_S = (-40.0, 20.0)  # around the decision
 _LONGEST_MS = 1200
 _NORMAL, _ABNORMAL = PALETTE[0], PALETTE[5]
-_ZONES = {"VT": "#fdf0d5", "VF": "#f6d5d0"}
+_ZONES = {"fast": "#fdf0d5", "VT": "#fdf0d5", "VF": "#f6d5d0"}
+_MARKER_HEIGHT = 18.0  # under a lead that has beats of its own
+_BRANCHES = {
+    Branch.NO_ATRIAL_RATE: "?",
+    Branch.VENTRICLES_FASTER: "V",
+    Branch.ONE_TO_ONE: "=",
+    Branch.ATRIA_FASTER: "A",
+}
 
 
 @dataclass(frozen=True)
@@ -37,22 +45,28 @@ class Printout:
 def printout(stored: Mapping[str, Any], replay: DeviceLog, therapy: Therapy) -> Printout:
     """`stored` is one of the log's `strips`."""
     strip = SimpleNamespace(**stored)
-    bottom = _TOP + _LEAD_HEIGHT * len(strip.signals_mv)
-    sketch = Sketch(_STRIP[1] + 16, bottom + 58)
+    leads = dict(zip(stored.get("roles", (SHAPE, SENSE)), strip.signals_mv, strict=False))
+    bottom = _TOP + _LEAD_HEIGHT * len(leads) + _MARKER_HEIGHT * len(replay.channels)
+    foot = bottom + (54 if replay.branches is None else 68)
+    sketch = Sketch(_STRIP[1] + 16, foot + 4)
     seen_s = (strip.start_s, strip.start_s + STRIP_S)
     for second in range(int(np.ceil(seen_s[0])), int(seen_s[1]) + 1):
         x = float(scaled(second, seen_s, _STRIP))
         sketch.line([x, x], [_TOP, bottom], RULE)
-        sketch.text(x, bottom + 54, f"{second} s", "middle")
+        sketch.text(x, foot, f"{second} s", "middle")
     for (from_s, label), (to_s, _) in pairwise([*strip.labels, (seen_s[1], "")]):
         left, right = scaled([from_s, to_s], seen_s, _STRIP).tolist()
         sketch.box(left, 2.0, right - left - 1, 16.0, RULE)
         if right - left > 7 * len(label or "unlabelled"):
             sketch.text(left + 4, 14.0, label or "unlabelled", fill=INK)
-    roles = stored.get("roles", (SHAPE, SENSE))
-    for at, (role, signal_mv) in enumerate(zip(roles, strip.signals_mv, strict=False)):
-        name = "signal" if role == SHAPE else role
-        _signal(sketch, signal_mv, strip.rate_hz, _TOP + at * _LEAD_HEIGHT, name)
+    top = _TOP
+    # The leads on which the device counts come last, next to their markers.
+    for role in sorted(leads, key=lambda role: role in (SHAPE, SENSE)):
+        _signal(sketch, leads[role], strip.rate_hz, top, "signal" if role == SHAPE else role)
+        top += _LEAD_HEIGHT
+        if role in replay.channels:
+            _further_markers(sketch, replay.channels[role], seen_s, top)
+            top += _MARKER_HEIGHT
     sketch.text(0.0, 14.0, "label")
     _decision(sketch, replay, strip.time_s, seen_s, bottom)
     _markers(sketch, replay, therapy, seen_s, bottom)
@@ -93,12 +107,26 @@ def _decision(
     sketch.line([x, x], [_TOP, top], GREY, stroke_dasharray="3 2")
 
 
+def _further_markers(
+    sketch: Sketch, channel: ChannelLog, seen_s: tuple[float, float], top: float
+) -> None:
+    sketch.text(0.0, top + 12, "beats")
+    for at in range(*np.searchsorted(channel.times_s, seen_s)):
+        x = float(scaled(channel.times_s[at], seen_s, _STRIP))
+        sketch.line([x, x], [top - 4, top + 2], MUTED)
+        if np.isfinite(channel.scores[at]):
+            symbol, colour = ("●", _NORMAL) if channel.called_normal[at] else ("✕", _ABNORMAL)
+            sketch.text(x, top + 12, symbol, "middle", fill=colour)
+
+
 def _markers(
     sketch: Sketch, replay: DeviceLog, therapy: Therapy, seen_s: tuple[float, float], top: float
 ) -> None:
     sketch.text(0.0, top + 13, "zone")
     sketch.text(0.0, top + 26, "call")
     sketch.text(0.0, top + 40, "device")
+    if replay.branches is not None:
+        sketch.text(0.0, top + 54, "branch")
     for at in range(*np.searchsorted(replay.times_s, seen_s)):
         x = float(scaled(replay.times_s[at], seen_s, _STRIP))
         interval_us = 1000 * int(replay.intervals_ms[at]) or np.inf
@@ -108,12 +136,15 @@ def _markers(
         if np.isfinite(replay.scores[at]):
             symbol, colour = ("●", _NORMAL) if replay.called_normal[at] else ("✕", _ABNORMAL)
             sketch.text(x, top + 26, symbol, "middle", fill=colour)
+        if replay.branches is not None and replay.branches[at]:
+            sketch.text(x, top + 54, _BRANCHES[Branch(replay.branches[at])], "middle", fill=INK)
         if replay.steps[at] == Step.WITHHOLD:
             sketch.text(x, top + 40, "w", "middle", fill=INK)
         elif replay.steps[at] in (Step.TREAT_VT, Step.TREAT_VF):
             sketch.line([x, x], [_TOP, top - 4], _ABNORMAL, stroke_width=1.5)
             zone = Step(replay.steps[at]).name[-2:]
-            sketch.text(x - 3, top + 40, f"▲ treats, in the {zone} zone", fill=_ABNORMAL)
+            does = "intervenes" if isinstance(therapy, Pacemaker) else f"treats, in the {zone} zone"
+            sketch.text(x - 3, top + 40, f"▲ {does}", fill=_ABNORMAL)
 
 
 def _intervals(
@@ -125,6 +156,8 @@ def _intervals(
         return scaled(interval_ms, (0, _LONGEST_MS), (bottom, _TOP))
 
     edges_ms = {"VT": therapy.vt_interval_us / 1000, "VF": therapy.vf_interval_us / 1000}
+    if isinstance(therapy, Pacemaker):
+        edges_ms = {"fast": edges_ms["VT"]}
     for zone, edge_ms in edges_ms.items():
         sketch.box(left, float(y(edge_ms)), right - left, float(bottom - y(edge_ms)), _ZONES[zone])
         sketch.text(left - 4, float(y(edge_ms)) + 4, f"{zone} {edge_ms:.0f}", "end")

@@ -11,6 +11,7 @@ from rich.console import Console
 from egmbench.analysis.grouping import grouped
 from egmbench.analysis.therapies import DeviceComparison
 from egmbench.analysis.therapy_frames import beat_frame, frames
+from egmbench.evaluation.episodes.setup import WRONG_CHAMBER
 from egmbench.evaluation.results import Run
 from egmbench.evaluation.tasks import EPISODES
 from egmbench.reports.kit.outputs import Files
@@ -19,7 +20,7 @@ from egmbench.reports.kit.references import Bibliography
 from egmbench.reports.kit.style import printable
 from egmbench.reports.kit.tables import csv_text
 from egmbench.reports.kit.terminal import captured
-from egmbench.reports.replay import page, terminal
+from egmbench.reports.replay import pacemaker, page, terminal
 from egmbench.reports.replay.annotations import annotation_files
 from egmbench.reports.replay.layout import Layout
 from egmbench.reports.replay.methods_paragraph import methods_paragraph
@@ -103,6 +104,8 @@ def publish(
     groups = grouped([run for run in runs if run.task is EPISODES])
     layout = Layout(list(map(DeviceComparison, groups)))
     tables = frames(layout.comparisons)
+    if wrong := {e.group.number: WRONG_CHAMBER for e in layout.comparisons if e.in_wrong_chamber}:
+        tables = {k: v.assign(caution=v["comparison"].map(wrong)) for k, v in tables.items()}
     contents: Files = {f"{_CSV_FILES.get(k, k)}.csv": csv_text(v) for k, v in tables.items()}
     if save_beats:
         contents["replay_beats.csv"] = csv_text(beat_frame(layout.comparisons))
@@ -129,6 +132,9 @@ def _for_a_paper(layout: Layout) -> Files:
     for devices, tables in layout.tables.items():
         for name, table in tables.items():
             files |= table.files(f"tables/replay-{name}{layout.suffixes[devices]}")
+    for devices in layout.pacemakers:
+        counts = pacemaker.counts_table(devices)
+        files |= counts.files(f"tables/replay-counts{layout.suffixes[devices]}")
     sources = Bibliography()
     files["tables/replay-methods.txt"] = (
         printable(methods_paragraph(layout.comparisons, sources)) + "\n"

@@ -5,6 +5,7 @@ from typing import Any
 
 from egmbench.therapy.rules import GradualOnset, IrregularIntervals
 from egmbench.therapy.settings import Therapy
+from egmbench.therapy.two_chambers import RateBranch
 
 Settings = Mapping[str, Any]
 
@@ -38,6 +39,14 @@ def _condition(rule: Settings, therapy: Therapy) -> str:
         members = rule["rules"].values() if isinstance(rule["rules"], Mapping) else rule["rules"]
         parts = "; ".join(filter(None, (_condition(each, therapy) for each in members)))
         return f"{rule.get('needed', 'any')} of these hold ({parts})"
+    antegrade = f"{_vote(rule, 'atrial_matches', therapy)} atrial beats look antegrade"
+    one_to_one = {"RateBranch": shape, "AtrialShape": antegrade}
+    if equal := (one_to_one | {"DualChamber": f"{shape} or {antegrade}"}).get(kind):
+        margin = f"{rule.get('margin_bpm', RateBranch.margin_bpm):g} a minute"
+        return (
+            f"the atria are faster than the ventricles by {margin} and either {shape} or "
+            f"{stability}, or while the two rates are closer than that and {equal}"
+        )
     return {
         "NeverWithhold": "",
         "NormalShape": shape,

@@ -12,7 +12,7 @@ from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted, shortened
 from egmbench.reports.kit.tables import Table
 from egmbench.reports.kit.terminal import say, say_report, show_table
-from egmbench.reports.replay import cautions, sweep, tables, wording
+from egmbench.reports.replay import cautions, pacemaker, sweep, tables, wording
 from egmbench.reports.replay.layout import Layout
 
 _MOST_COMPARISONS, _MOST_ROWS, _MOST_COLUMNS, _MOST_NOTES = 8, 24, 11, 8
@@ -24,10 +24,13 @@ def show(console: Console, layout: Layout, files: Sequence[Path]) -> None:
     for swept in layout.sweeps[:_MOST_COMPARISONS]:
         _show_sweep(console, swept)
     summed_up = [each for swept in layout.sweeps for each in swept.comparisons]
-    single = [each for each in layout.comparisons if each not in summed_up]
+    single = [each for each in layout.defibrillators if each not in summed_up]
     for devices in single[:_MOST_COMPARISONS]:
         _show_comparison(console, devices)
-    if max(len(single), len(layout.sweeps)) > _MOST_COMPARISONS:
+    for devices in layout.pacemakers:
+        _show_pacemaker(console, devices)
+    pacemakers = len(layout.comparisons) - len(layout.defibrillators)
+    if max(len(single), len(layout.sweeps), pacemakers) > _MOST_COMPARISONS:
         say(console, f"replay.csv has all {counted(len(layout.comparisons), 'comparison')}.")
     if captions.from_the_cache(each.group for each in layout.comparisons):
         say(console, "Some results came from the cache; force=true computes all anew.", bullet="- ")
@@ -45,6 +48,17 @@ def _show_comparison(console: Console, devices: DeviceComparison) -> None:
     console.print()
     _show(console, tables.counts_table(devices))
     _notes(console, _cautions(devices))
+
+
+def _show_pacemaker(console: Console, devices: DeviceComparison) -> None:
+    console.print()
+    say(console, f"Replay of {captions.title(devices.group)}", "bold")
+    say(console, f"The device is a pacemaker, and {pacemaker.programming(devices)}.", "dim")
+    console.print()
+    say(console, " ".join(pacemaker.findings(devices)))
+    console.print()
+    _show(console, pacemaker.counts_table(devices))
+    _notes(console, pacemaker.notes(devices))
 
 
 def _show_sweep(console: Console, swept: TherapySweep) -> None:

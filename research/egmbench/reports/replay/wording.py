@@ -7,10 +7,11 @@ from typing import Any
 from egmbench.analysis.statistics import ALPHA
 from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.analysis.therapy_counts import patients_to_bound
+from egmbench.evaluation.episodes.setup import WRONG_CHAMBER
 from egmbench.reports.kit import captions
 from egmbench.reports.kit.phrases import counted, listed
 
-_USUAL = ("detector=adaptive", "protocol.shots=16", "protocol.folds=5", "protocol.sensitivity=0.9")
+USUAL = ("detector=adaptive", "protocol.shots=16", "protocol.folds=5", "protocol.sensitivity=0.9")
 _MOST_COMPARED = 12
 _MISTAKES = {
     "inappropriate": "gives fewer needless therapies",
@@ -43,7 +44,7 @@ def programming(devices: DeviceComparison, swept: str = "") -> str:
     vt, vf, needed, of = (
         key if key == swept else f"{getattr(therapy, key.partition('.')[2]):g}" for key in shown
     )
-    rest = (each.split("=", 1) for each in stated if each not in _USUAL)
+    rest = (each.split("=", 1) for each in stated if each not in USUAL)
     return "; ".join(
         [
             f"a rhythm is fast when {needed} of {of} beats come at over {vt} a minute, and the VF "
@@ -54,11 +55,14 @@ def programming(devices: DeviceComparison, swept: str = "") -> str:
 
 
 def stamp(devices: DeviceComparison, swept: str = "") -> str:
-    return f"{captions.title(devices.group)}; {programming(devices, swept)}"
+    text = f"{captions.title(devices.group)}; {programming(devices, swept)}"
+    return f"{text}. {WRONG_CHAMBER[:-1]}" if devices.in_wrong_chamber else text
 
 
 def findings(devices: DeviceComparison) -> list[str]:
     """What rate alone does, what the first method changes, and how much the counts support."""
+    if devices.in_wrong_chamber:
+        return ["Nothing can be concluded from a defibrillator on an atrial lead."]
     summary, methods = devices.summary, devices.ranked_methods
     found = []
     if RATE_ONLY in summary.index and summary.loc[RATE_ONLY, "records"] > 0:
