@@ -1,5 +1,7 @@
 """Clean signals of both chambers, in which each tachycardia runs at 180 a minute."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -46,7 +48,7 @@ def patient(seed):
         spans.append((label, start_s, end_s + 0.2))
         start_s = end_s + 0.2 * (label != "sinus")
     spans = [
-        (label, start, min(end, after[1])) for (label, start, end), after in zip(spans, spans[1:])
+        (label, start, min(end, after[1])) for (label, start, end), after in pairwise(spans)
     ]
     signals_mv = [
         sum(pulses(times_s, start_s + 1, size_mv, width_s, 0, RATE_HZ) for times_s, width_s in own)

@@ -258,7 +258,7 @@ def _warnings(channel: str, reading: Reading) -> list[str]:
             "shape never withholds. If it senses the ventricles too, raise "
             "atrial.blanking_after_ms."
         ]
-    return [f"on the {channel} lead, {text}" for text in reading.warnings]
+    return [f"on the {channel} lead, {text[0].lower()}{text[1:]}" for text in reading.warnings]
 
 
 def _template_from(calls: Calls | None) -> int | None:

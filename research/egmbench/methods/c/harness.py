@@ -20,7 +20,7 @@ Segments = Sequence[tuple[float, Windows]]  # each one's start, and a column of 
 
 @dataclass(frozen=True, eq=False)
 class FurtherLead:
-    """A lead with an ADC of its own, whose samples are `ticks` apart: its counts in each segment."""
+    """A lead with its own ADC, whose samples are `ticks` apart: its counts in each segment."""
 
     role: str
     ticks: int
