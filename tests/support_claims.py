@@ -164,6 +164,44 @@ def the_page_of_a_replay(ran, path):
     assert all(method in Path(path).read_text() for method in ran.table("replay").method)
 
 
+@claim("guides/replay.md", "replay", r"This replays (\d+) simulated patients")
+def the_default_cohort_of_a_replay(ran, patients):
+    assert compose((), None, "replay").settings["dataset"]["patients"] == patients
+    assert "simulated" in ran.printed
+
+
+@claim("guides/replay.md", "timeout_s", r"never withholds for over (\d+) s")
+def the_longest_wait(ran, seconds):
+    (row,) = ran.table("replay").query("rule == 'two_of_three'").itertuples()
+    assert row.treated and row.worst_added_delay_s < seconds + 1
+    assert f"therapy.timeout_s={seconds:g}" in ran.typed
+
+
+@claim("guides/replay.md", "vt_bpm", r"tries (\d+) limits .*? draws them in `(\S+)`")
+def a_sweep_of_the_zone(ran, limits, picture):
+    assert ran.table("replay").vt_bpm.nunique() == limits
+    assert "Needless therapies" in Path(picture).read_text()
+
+
+@claim("guides/replay.md", "tune", r"misses the fewest episodes, and then gives the fewest needless")
+def the_choice_of_a_device(ran):
+    trials = ran.table("tune/cwa_tuned/trials").query("fold == 'all'")
+    counts = list(zip(trials.missed, trials.inappropriate, strict=True))
+    assert counts[trials.chosen.argmax()] == min(counts)
+
+
+@claim("guides/replay.md", "steady", r'return f"(the intervals spread over) ')
+def a_rule_of_one_s_own(ran, words):
+    rows = ran.table("replay").set_index("rule")
+    assert rows.inappropriate["steady"] < rows.inappropriate["rate_only"]
+    assert words in Path("mine/my_device.py").read_text()
+
+
+@claim("guides/replay.md", "steep", r"So is a beat detector")
+def a_detector_of_one_s_own(ran):
+    assert (ran.table("replay_patients").detector_sensitivity > 0.5).all()
+
+
 @claim(
     "guides/sweeps.md",
     "run -m",

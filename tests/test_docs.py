@@ -36,16 +36,11 @@ def readme_table(first_figure):
 
 
 def test_the_readmes_therapies_are_the_reference_ones():
-    cohorts = [
-        reference(f"replay-{name}", "replay.csv") for name in ("vfdb", "mitdb-130", "svdb-130")
-    ]
-    assert readme_table("Withheld") == {
-        method: [
-            str(sum(cohort.withheld[method] for cohort in cohorts)),
-            *(str(cohort.inappropriate[method]) for cohort in cohorts),
-        ]
-        for method in cohorts[0].index
-    }
+    rows = reference("benchmark", "replay.csv").sort_values("vt_bpm")
+    cells = rows.withheld_or_late.astype(str) + " / " + rows.inappropriate.astype(str)
+    assert readme_table("130") == cells.groupby("method").agg(list).to_dict()
+    for row in rows.loc["rate_only"].itertuples():
+        assert f"| {row.vt_bpm:g} ({row.treated} needed)" in PAGES[0].read_text()
 
 
 def test_the_readmes_ranking_is_the_reference_one():

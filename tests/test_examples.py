@@ -90,11 +90,21 @@ def test_the_plain_calls_give_the_command_s_numbers_without_hydra_or_mlflow(here
     assert shown == pytest.approx(rows.set_index("record").balanced_accuracy.to_dict())
 
 
+def write_own_files(page):
+    for block in blocks(page, "(?:yaml|python)"):
+        if name := re.search(r"# (mine/\S+)\n", block):
+            Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(name[1]).write_text(block)
+
+
 # What is added to a guide's commands to make them quick, by words that the command contains.
 QUICKER = {
     "tutorial.md": {"compare": SMALL[:3], "separation": SMALL, "normal_only": SMALL, "run": SMALL},
     "guides/wrong-beat.md": {"compare": SMALL[2:]},
-    "guides/replay.md": {"replay": ("dataset.records=[e01,e03]", "n_jobs=1")},
+    "guides/replay.md": {
+        "replay": ("dataset.records=[e01,e03]", "n_jobs=1"),
+        "tune": ("dataset.records=[e01,e02,e03,e05]", "n_jobs=1", "--folds", "2"),
+    },
     "guides/sweeps.md": {
         "run": (*SMALL, "dataset.patients=2"),
         "compare": (*SMALL, "dataset.patients=1", "methods=[cwa,lwt_roc]"),
@@ -109,6 +119,7 @@ def test_a_guide_s_commands_do_what_it_says(page, here, pages):
     """support_claims.py has the checks. Slurm has a test of its own."""
     text, waiting = (ROOT / "docs" / page).read_text(), list(CLAIMS[page])
     assert waiting
+    write_own_files(f"docs/{page}")
     script = "".join(each for each in blocks(f"docs/{page}", "sh") if "slurm" not in each)
     for line in script.replace("\\\n", "").splitlines():
         typed = shlex.split(line)[1:]
@@ -124,10 +135,7 @@ def test_a_guide_s_commands_do_what_it_says(page, here, pages):
 
 @pytest.mark.slow
 def test_the_own_method_example_runs(here, pages):
-    for block in blocks("docs/guides/own-method.md", "(?:yaml|python)"):
-        if name := re.search(r"# (mine/\S+)\n", block):
-            Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
-            Path(name[1]).write_text(block)
+    write_own_files("docs/guides/own-method.md")
     rows = []
     for command in "".join(blocks("docs/guides/own-method.md", "sh")).splitlines():
         program, *arguments = shlex.split(command)
