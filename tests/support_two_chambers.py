@@ -47,9 +47,7 @@ def patient(seed):
         ventricular.append((beats_s, width_s))
         spans.append((label, start_s, end_s + 0.2))
         start_s = end_s + 0.2 * (label != "sinus")
-    spans = [
-        (label, start, min(end, after[1])) for (label, start, end), after in pairwise(spans)
-    ]
+    spans = [(label, start, min(end, after[1])) for (label, start, end), after in pairwise(spans)]
     signals_mv = [
         sum(pulses(times_s, start_s + 1, size_mv, width_s, 0, RATE_HZ) for times_s, width_s in own)
         for own, size_mv in ((ventricular, 6), (atrial, 2))

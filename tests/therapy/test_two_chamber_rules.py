@@ -285,3 +285,15 @@ def test_the_second_channel_runs_only_for_a_rule_that_may_read_it(folder, dual):
     assert treated_labels(results[1]) == {label for label, row in TREATS.items() if row[0]}
     by_rate = replace(reading, device=Defibrillator(Therapy(), NeverWithhold()))
     assert treated_labels(by_rate.evaluate(by_rate.sense(recording), fits)) == set(TREATS)
+
+
+def test_a_user_s_method_can_read_the_atria(folder, tmp_path):
+    (tmp_path / "method").mkdir()
+    (tmp_path / "method/forest.yaml").write_text(
+        "# @package _global_\n"
+        "defaults: [{/frontend: cwa}, {/features: raw}, _self_]\n"
+        "classifier: {_target_: sklearn.ensemble.RandomForestClassifier, n_estimators: 9}\n"
+    )
+    overrides = [*folder, *FIXED, "rule=atrial_shape", "atrial_method=forest"]
+    results = evaluate_cohort(build_evaluation(compose(overrides, tmp_path, "replay")))
+    assert treated_labels(results[0]) == {label for label, row in TREATS.items() if row[2]}

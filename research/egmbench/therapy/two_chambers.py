@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +50,7 @@ class RateBranch(BuiltInRule):
     unstable_of: Count | None = None
 
     reads_beats = (ATRIAL,)
-    reads_shapes = (VENTRICULAR,)
+    reads_shapes: ClassVar[tuple[str, ...]] = (VENTRICULAR,)
 
     @property
     def shape(self) -> NormalShape:

@@ -26,7 +26,7 @@ def atrial_events(recording: Recording, times_s: Floats) -> Events:
         is_near = np.abs(annotated_s[nearest] - times_s) <= _SAME_HEARTBEAT_S
         of_beat = np.where(is_near, recording.beat_labels[is_beat][nearest], "")
     labels = np.array([of_span, of_beat])
-    retrograde = np.isin(labels, labelling.retrograde).any(axis=0)
+    retrograde = np.isin(of_span, labelling.retrograde) | np.isin(of_beat, labelling.retrograde)
     normal = np.isin(labels, labelling.normal)
     antegrade = normal.any(axis=0) & (normal | (labels == "")).all(axis=0)
     kept = (antegrade | retrograde) & clear_of_gaps(recording, times_s)

@@ -74,7 +74,7 @@ class RuleCode:
             needed, of = rule.vote(self.therapy)
             most_change = math.floor(round(rule.stability_ms * self.rate_hz / 1000, 6))
             limits = {"of": of, "intervals": rule.stability_intervals, "most_change": most_change}
-            return f"counters.unstable_{self._added('stability', **limits)} >= {needed}"
+            return f"counters.unstable_{self._added('stability', '', **limits)} >= {needed}"
         if type(rule) in _BRANCHING:
             return self._branching(rule) if ATRIAL in self.further else "0"
         if type(rule) in _COMBINATIONS:

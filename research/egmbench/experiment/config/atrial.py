@@ -1,8 +1,7 @@
 """The atrial channel's settings. Its detector and its method are presets, on an atrial signal."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig
@@ -12,14 +11,31 @@ from egmbench.experiment.config.overrides import line_of
 from egmbench.moved import resolve
 from egmbench.therapy.track import ATRIAL
 
-if TYPE_CHECKING:
-    from egmbench.experiment.config.configuration import Configuration
-
 METHOD, DETECTOR = "atrial_method", "atrial.detector"
 _PARTS = ("frontend", "features", "classifier")
 _ON_AN_ATRIAL_LEAD = "dataset.modality=atrial"
 
-Compose = Callable[[tuple[str, ...]], "Configuration"]
+
+class Configured(Protocol):
+    """The fields of a `Configuration` that are read here."""
+
+    @property
+    def method(self) -> str: ...
+
+    @property
+    def changes(self) -> dict[str, Any]: ...
+
+    @property
+    def choices(self) -> dict[str, str]: ...
+
+    @property
+    def settings(self) -> dict[str, Any]: ...
+
+    @property
+    def unused(self) -> dict[str, str]: ...
+
+
+Compose = Callable[[tuple[str, ...]], Configured]
 
 
 def is_within_a_preset(override: Override, config: DictConfig) -> bool:
@@ -27,13 +43,13 @@ def is_within_a_preset(override: Override, config: DictConfig) -> bool:
     return ATRIAL in config and override.key_or_group.startswith((f"{METHOD}.", f"{DETECTOR}."))
 
 
-def with_atrial_channel(
-    configuration: "Configuration", overrides: Sequence[Override], compose: Compose
-) -> "Configuration":
+def changed_fields(
+    configuration: Configured, overrides: Sequence[Override], compose: Compose
+) -> dict[str, Any]:
     """Puts each preset's settings in the place of its name, and drops what does nothing."""
     settings = dict(configuration.settings)
     if ATRIAL not in settings:
-        return configuration
+        return {}
     sensing, name = settings.pop(ATRIAL), settings.pop(METHOD, None)
     keys = [each.key_or_group for each in overrides]
     if not _has_atrial_lead(settings["dataset"]):
@@ -41,7 +57,7 @@ def with_atrial_channel(
             "needs an atrial lead. Name it in dataset.atrial_lead, or use dataset=synthetic_dual."
         )
         idle = {key: f"{key} {reason}" for key in keys if key.partition(".")[0] in (ATRIAL, METHOD)}
-        return replace(configuration, settings=settings, unused=configuration.unused | idle)
+        return {"settings": settings, "unused": configuration.unused | idle}
 
     detector = sensing.get("detector") or configuration.choices.get("detector")
     lines = [f"detector={detector}", *_within(overrides, DETECTOR, "detector.")]
@@ -53,8 +69,9 @@ def with_atrial_channel(
     if not _reads_atrial_shape(settings.get("rule") or {}, is_named=name is not None):
         reason = "does nothing, since the rule reads no atrial shape. Add rule=atrial_shape."
         idle = {key: f"{key} {reason}" for key in own_keys}
-        return replace(configuration, settings=settings, idle=idle)
-    name = name or configuration.choices.get("method")
+        return {"settings": settings, "idle": idle}
+    if not (name := name or configuration.choices.get("method")):
+        raise ConfigError("This rule reads atrial shape. Add a method, as in atrial_method=cwa.")
     method = _preset(METHOD, [f"method={name}", *_within(overrides, METHOD, "")], compose)
     for key in own_keys:
         if key != METHOD and key.split(".")[1] not in (*_PARTS, "search"):
@@ -64,13 +81,12 @@ def with_atrial_channel(
     settings[METHOD] = {part: method.settings.get(part) for part in _PARTS}
     changes = {f"{METHOD}.{key}": value for key, value in method.changes.items()}
     unused = {f"{METHOD}.{key}": f"In {METHOD}: {why}" for key, why in method.unused.items()}
-    return replace(
-        configuration,
-        settings=settings,
-        choices=configuration.choices | {METHOD: str(name)},
-        changes=configuration.changes | {METHOD: method.method} | changes,
-        unused=configuration.unused | unused,
-    )
+    return {
+        "settings": settings,
+        "choices": configuration.choices | {METHOD: str(name)},
+        "changes": configuration.changes | {METHOD: method.method} | changes,
+        "unused": configuration.unused | unused,
+    }
 
 
 def _has_atrial_lead(dataset: Mapping[str, Any]) -> bool:
@@ -102,7 +118,7 @@ def _within(overrides: Sequence[Override], key: str, instead: str) -> list[str]:
     return [line_of(each).replace(f"{key}.", instead, 1) for each in own]
 
 
-def _preset(key: str, lines: Sequence[str], compose: Compose) -> "Configuration":
+def _preset(key: str, lines: Sequence[str], compose: Compose) -> Configured:
     try:
         return compose((*lines, _ON_AN_ATRIAL_LEAD))
     except ConfigError as error:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -126,7 +126,8 @@ def configured(
         config_dir=composer.config_dir,
         unused=unused,
     )
-    return atrial.with_atrial_channel(configuration, overrides, partial(_preset, composer))
+    compose_preset = partial(_preset, composer)
+    return replace(configuration, **atrial.changed_fields(configuration, overrides, compose_preset))
 
 
 @lru_cache(maxsize=64)

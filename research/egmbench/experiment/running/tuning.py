@@ -206,7 +206,7 @@ def _metrics_only(run: Run) -> Run:
 def _rows(log: DeviceLog | None) -> DeviceLog | None:
     if log is None:
         return None
-    none = {
+    none: dict[str, Any] = {
         name: each[:0].copy() for name, each in vars(log).items() if isinstance(each, np.ndarray)
     }
-    return replace(log, **none, strips=[])
+    return replace(log, **none, strips=[], channels={})

@@ -1,7 +1,6 @@
 """A pacemaker's replay in a pacemaker's words. Its files and columns are a defibrillator's."""
 
 from collections.abc import Sequence
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -184,4 +183,4 @@ def _beats_to_recognise(devices: DeviceComparison, device: str) -> float | None:
         for row in (each for each in log.episodes if each["treated"]):
             waits_s = log.times_s - row["start_s"]
             counts.append(np.count_nonzero((waits_s >= 0) & (waits_s <= row["delay_s"])))
-    return float(median(counts)) if counts else None
+    return float(np.median(counts)) if counts else None
