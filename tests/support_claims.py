@@ -183,7 +183,9 @@ def a_sweep_of_the_zone(ran, limits, picture):
     assert "Needless therapies" in Path(picture).read_text()
 
 
-@claim("guides/replay.md", "tune", r"misses the fewest episodes, and then gives the fewest needless")
+@claim(
+    "guides/replay.md", "tune", r"misses the fewest episodes, and then gives the fewest needless"
+)
 def the_choice_of_a_device(ran):
     trials = ran.table("tune/cwa_tuned/trials").query("fold == 'all'")
     counts = list(zip(trials.missed, trials.inappropriate, strict=True))

@@ -265,7 +265,7 @@ def test_a_setting_left_at_null_equals_one_that_an_earlier_release_lacked():
 def test_the_task_names_the_metric_and_says_which_way_is_better():
     def replayed(method, withheld):
         results = [result(f"p{at}", 0.5, withheld=withheld + at) for at in range(8)]
-        return run(method, results, settings={"therapy": {"vt_bpm": 150}})
+        return run(method, results, settings={"task": "episodes"})
 
     (group,) = grouped([replayed("careless", 3), replayed("safe", 0)])
     ranking = rank(group)

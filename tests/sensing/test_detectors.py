@@ -140,9 +140,9 @@ def test_an_impossible_band_is_refused():
 
 def assert_99_percent(dataset, records, modality, names=("adaptive", "fixed", "lean")):
     totals = {name: Counter() for name in names}
-    for recording in map(dataset.load, records):
+    for recording in map(dataset.labelled, records):
         for name, total in totals.items():
-            total.update(sense(recording, dataset, detector(name, modality)).metrics)
+            total.update(sense(recording, detector(name, modality)).metrics)
     for total in totals.values():
         assert total["detector_tp"] >= 0.99 * (total["detector_tp"] + total["detector_fn"]) > 0
         assert total["detector_tp"] >= 0.99 * (total["detector_tp"] + total["detector_fp"])

@@ -96,13 +96,16 @@ def test_a_parent_that_was_stopped_does_not_stay_running(out, monkeypatch):
 
 def test_a_report_takes_one_persons_runs_unless_asked(out, monkeypatch):
     monkeypatch.setattr(run_command, "publish", lambda *_: eb.Comparison(*[None] * 4, files=()))
-    monkeypatch.setattr("egmbench.experiment.commands.report.publish", lambda runs, *_: runs)
+    monkeypatch.setattr(
+        "egmbench.experiment.commands.report.publish",
+        lambda runs, *_: eb.Comparison(runs, *[None] * 3, files=()),
+    )
     for name, methods in {"ada": "cwa", "bo": "cwa,bam"}.items():
         monkeypatch.setenv("MLFLOW_TRACKING_USERNAME", name)
         eb.run(*TWO, f"method={methods}", multirun=True, output_dir=out)
 
     def methods(*filters):
-        return sorted(run.method for run in eb.report(*filters, output_dir=out))
+        return sorted(run.method for run in eb.report(*filters, output_dir=out).patients)
 
     assert methods() == ["bam", "cwa"]
     assert methods("user=ada") == ["cwa"]

@@ -29,7 +29,7 @@ def a_run(records=("r",), figures=FIGURES, **settings):
         method="cwa",
         changes={},
         choices={"dataset": "wfdb", "protocol": "thirds"},
-        settings={"seed": 0, **settings},
+        settings={"task": "beats", "seed": 0, **settings},
         signal_kind="surface ECG",
         results=tuple(RecordResult(record=name, patient=name, metrics=figures) for name in records),
         provenance={},

@@ -27,7 +27,7 @@ def test_beats_open_with_their_costs():
 def test_a_replay_opens_with_the_counts_of_its_methods_and_of_its_controls():
     counts = dict.fromkeys(REPLAY_COUNTS, 1) | {"ops_total": 46}
     made = run("a", [replace(result("p0", 0.9), metrics=counts)])
-    made = replace(made, settings=made.settings | {"therapy": {}})
+    made = replace(made, settings=made.settings | {"task": "episodes"})
     names = [metric.name for metric in EPISODES.metrics]
     of_controls = {f"control.{name}" for name in names}
     assert {*names, *of_controls, "episodes", "ops_total"} <= shown(made)

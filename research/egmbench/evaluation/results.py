@@ -270,6 +270,7 @@ class Run:
             database, record = self.database_of(result.record)
             row = {**run, "patient": result.patient, "record": record, **result.metrics}
             row |= {"configuration": self.label, "signal": self.signal_kind, "database": database}
+            row["warnings"] = " ".join(result.warnings) or None
             if result.lead:
                 row |= {"lead": result.lead, "sense_lead": result.sense_lead or result.lead}
             for name, value in result.learned.items():
