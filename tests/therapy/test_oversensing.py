@@ -1,4 +1,4 @@
-"""The rules against oversensing: what they avoid, that fibrillation is still treated, and their C."""
+"""The rules against oversensing: what they avoid, what they must still treat, and their C."""
 
 from dataclasses import replace
 

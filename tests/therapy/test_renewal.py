@@ -30,6 +30,7 @@ SLOW_THEN_FAST_VT = {
     "from the start": (rhythm("wide", 112, 60, "slow VT"),),
     "faster from the start": (rhythm("wide", 135, 60, "slow VT"),),
     "at a resting rate": (REST, rhythm("wide", 85, 120, "slow VT")),
+    "a little wider": (REST, rhythm("slurred", 70, 120, "slow VT")),
     "narrow, after rest": (REST, rhythm("turned", 115, 90, "slow VT")),
     "narrow, after too few beats": (rhythm("narrow", 70, 8), rhythm("turned", 130, 60, "slow VT")),
 }

@@ -27,5 +27,5 @@ def in_pairs(intervals_us: Ints) -> tuple[str, ...]:
         f"{2 * len(pairs_us) / len(intervals_us):.0%} of the sensed beats come in pairs, about "
         f"{np.median(pairs_us) / 1000:.0f} ms apart, so the detector may count each heartbeat "
         "twice: with a filtered pacing spike, a P wave or a T wave. That makes a rhythm look "
-        "faster than it is. If so, raise detector.blanking_ms and detector.align_ms above that time.",
+        "faster than it is. If so, raise detector.blanking_ms above that time.",
     )

@@ -11,7 +11,7 @@ from egmbench.therapy.settings import MINUTE_US
 from egmbench.therapy.template import STEADY_PERCENT, RenewedTemplate
 
 AGREEING_EIGHTHS = 6  # of the beats' own areas, which the area of their sum must reach
-AS_SHARP_EIGHTHS = 7  # of the sharpest template so far
+AS_SHARP_SIXTEENTHS = 15  # of the sharpest template so far
 PATIENCE = 4  # beats sensed for each one that is gathered
 RESTING_IN_A_ROW = 4  # after so many, the patient is known to have a resting rhythm
 SHARPNESS_BITS = 12
@@ -90,7 +90,7 @@ class TemplateKeeper:
         if 2 * self.hurried > self.shots:
             is_narrow = self.narrow is not None and own > self.narrow
         else:
-            is_narrow = 8 * own >= AS_SHARP_EIGHTHS * self.sharpest
+            is_narrow = 16 * own >= AS_SHARP_SIXTEENTHS * self.sharpest
         agree = 8 * areas(total) >= AGREEING_EIGHTHS * areas(windows).sum()
         self.gathered, self.hurried, self.misses = [], 0, 0
         if not (is_narrow and agree and size >= SMALLEST_COUNTS * self.shots):

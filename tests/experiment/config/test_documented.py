@@ -37,7 +37,9 @@ def test_every_key_is_listed_with_its_default():
 
 @pytest.mark.parametrize(("group", "row"), rows_under("Groups").items())
 def test_every_option_is_listed_with_the_default_first(group, row):
-    composer = Composer(config_name="replay" if group == "therapy" else "config")
+    composer = Composer(
+        config_name="replay" if group in ("therapy", "rule", "template") else "config"
+    )
     options = re.findall(r"`(\w+)`", row[-1])
     assert sorted(options) == composer.options(group)
     assert options[0] == composer.compose().choices[group]

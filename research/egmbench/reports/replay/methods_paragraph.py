@@ -125,7 +125,7 @@ def _fitting(devices: DeviceComparison) -> str:
     policies = {run.choices.get("template", "first") for run in devices.group.method_runs}
     kinds = {
         "first": f"the first {protocol['shots']} slow and steady beats",
-        "renewed": f"{protocol['shots']} narrow beats, renewed when resting beats no longer matched",
+        "renewed": f"{protocol['shots']} narrow beats, renewed if resting beats stopped matching",
     }
     made = ", or else ".join(kinds.get(e, f"[describe the policy {e}]") for e in sorted(policies))
     return f"The template was {made}, chosen without labels. All else was fitted on {whom}."
