@@ -32,9 +32,13 @@ class Disturbed(Dataset):
                 "robustness.jitter_ms moves the windows of annotated beats. In a replay the "
                 "detector places them, and noise makes it err. Use robustness.snr_db."
             )
-        classes = {"normal": clean.normal, "abnormal": clean.abnormal}
         return cls(
-            modality=clean.modality, **classes, clean=clean, robustness=robustness, seed=seed
+            modality=clean.modality,
+            normal=clean.normal,
+            abnormal=clean.abnormal,
+            clean=clean,
+            robustness=robustness,
+            seed=seed,
         )
 
     def labelled(self, record: str) -> Recording:

@@ -141,8 +141,8 @@ class Frontend:
     def excerpts(self, margin: int) -> Self:
         """A front end whose windows hold, unaligned, all that this one may need of each beat."""
         before, after = (round(each * self.rate_hz) for each in self.reach_s(margin))
-        cut = {"samples": before + 1 + after, "samples_before": before}
-        return replace(self, **cut, search_ms=0, align="trigger", lobe=None)
+        unaligned = replace(self, search_ms=0, align="trigger", lobe=None)
+        return replace(unaligned, samples=before + 1 + after, samples_before=before)
 
     def aligned_on(self, excerpts: Windows, margin: int) -> Self:
         """`aligned_to`, from the template beats' `excerpts`."""
