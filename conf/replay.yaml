@@ -2,16 +2,24 @@
 defaults:
   - therapy: two_zone
   - rule: shape
-  - config  # after those two, so that a method's file can change them
+  - template: first
+  - config  # after those three, so that a method's file can change them
+  - _detecting
   - _self_
+  - design: null  # a whole device: detector, template, method and rule
   - override dataset: synthetic_episodes
-  - override detector: adaptive
   - override protocol: normal_only
 
 task: episodes
 
 protocol:
   sensitivity: 0.9  # to withhold a needed therapy is the worse mistake
+
+robustness:
+  from_s: 60  # the recording is clean until then, so that a template can be made
+  burst_s: null  # if set, the noise is there for so long ...
+  burst_every_s: 30  # ... in each period of this length
+  leads: null  # the roles of the leads to disturb, as in [shape] or [second]; by default all
 
 # These apply where dataset.atrial_lead names a lead.
 atrial_method: null  # any method, for a rule that reads atrial shape; null takes the preset of `method`

@@ -29,6 +29,7 @@ from egmbench.methods.method import Method
 from egmbench.methods.training import TrainingRecord
 from egmbench.recordings.dataset import Dataset
 from egmbench.recordings.recording import Recording
+from egmbench.sensing.pairs import in_pairs
 from egmbench.therapy.defibrillator import Defibrillator
 from egmbench.therapy.rules import NeverWithhold, may_read_beats
 from egmbench.therapy.settings import Pacemaker
@@ -94,6 +95,8 @@ class EpisodesSetup:
 
     def training_data(self, record: MonitoredRecord) -> dict[str, TrainingRecord] | None:
         """For each channel in which the record has enough beats of both classes."""
+        if clean := record.recording.undisturbed:
+            record = self.sense(clean)
         found = {}
         for name, reader in self.readers.items():
             if name == SECOND or name not in record.channels:
@@ -206,7 +209,8 @@ class EpisodesSetup:
             },
             branches=branches_of(device.rule, tracks, device.therapy, asked),
         )
-        warnings = (*classified.warnings, *_double_counting(truth.sensing))
+        doubts = _double_counting(truth.sensing) or in_pairs(track.intervals_us)
+        warnings = (*classified.warnings, *doubts)
         return replace(
             classified, metrics=measured(metrics), replay=log, calls=None, warnings=warnings
         )
@@ -264,7 +268,7 @@ def _warnings(channel: str, reading: Reading) -> list[str]:
 def _template_from(calls: Calls | None) -> int | None:
     if calls is None:
         return None
-    return int(calls.template[-1]) + 1 if len(calls.template) else len(calls.scores)
+    return next(iter(np.flatnonzero(~np.isnan(calls.scores)).tolist()), len(calls.scores))
 
 
 def _double_counting(sensing: Mapping[str, float]) -> tuple[str, ...]:
