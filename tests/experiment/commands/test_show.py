@@ -50,7 +50,7 @@ def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
         says(f"At {time_s:.2f} s: cwa nominal=0.8 wrongly calls this beat, labelled VT, normal")
     page.select_option("#method", label="cwa nominal=0.8 in the replay")
     page.keyboard.press("n")
-    says("withholds therapy from VT")
+    says("of VT from 24.0 s. cwa nominal=0.8 in the replay withholds at")
 
     page.fill("#time", "55")
     page.press("#time", "Enter")

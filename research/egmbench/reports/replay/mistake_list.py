@@ -88,7 +88,8 @@ def _entry(devices: DeviceComparison, made: _Made, drawn: bool, location: Sequen
     reasons = [reason(listed(who, "row"), each, len(who) > 1) for each, who in alike.items()]
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = ["episodes.csv and therapies.csv have the other rows' reasons."]
-    who = listed([name for name, _, _ in made], "row")
+    erring = [name for name, _, _ in made]
+    who = listed(erring, "row")
     what = {
         "withheld": f"{first.lasted_s:.0f} s of {first.label}, withheld by {who}",
         "late": f"{first.lasted_s:.0f} s of {first.label}, treated late by {who}",
@@ -103,7 +104,7 @@ def _entry(devices: DeviceComparison, made: _Made, drawn: bool, location: Sequen
         printout=printout(strip, result.replay, devices.therapy)
         if strip and result.replay
         else None,
-        command=show_command(devices.group, result.record, location, first.time_s),
+        command=show_command(devices.group, result.record, location, first.time_s, erring),
     )
 
 

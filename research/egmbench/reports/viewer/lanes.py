@@ -1,20 +1,31 @@
 """What the page shows of one stored run: its scores, its mistakes and its template."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from egmbench.arrays import Bools, Floats
-from egmbench.evaluation.results import DeviceLog, RecordResult, Run, ScoredBeats
+from egmbench.evaluation.mistakes import KINDS, mistakes_in
+from egmbench.evaluation.results import OVERLAP, DeviceLog, RecordResult, Run, ScoredBeats
+from egmbench.recordings.recording import Recording
+from egmbench.reports.replay.mistake_list import reason
+
+_COUNTED_AS = {
+    "withheld": "Withheld therapies",
+    "late": "Late therapies",
+    "inappropriate": "Needless therapies",
+    "untreated": "Untreated by rate alone too",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lane:
-    """The arrays have an element for each beat. A mistake is its time and a few words.
+    """The arrays have an element for each beat. A mistake is its time and a sentence.
 
-    `template` has the template's times in ms from its beat, and its values in mV.
+    `template` has the template's times in ms from its beat, and its values in mV. `counts` has the
+    number of mistakes of each kind, by its heading.
     """
 
     name: str
@@ -22,6 +33,7 @@ class Lane:
     scores: Any
     called_abnormal: Bools
     wrong: Bools
+    counts: dict[str, int]
     mistakes: list[tuple[float, str]] = field(default_factory=list)
     template: tuple[Floats, Floats] | None = None
     replay: DeviceLog | None = None
@@ -30,7 +42,7 @@ class Lane:
 def lane_of(name: str, run: Run, result: RecordResult) -> Lane | None:
     """None for a record in which no beat was scored."""
     if result.replay is not None:
-        return _replay_lane(f"{name} in the replay", run, result.replay)
+        return _replay_lane(name, run, result.replay)
     parts = [each for each in (result.scored, result.others) if each is not None]
     return _beat_lane(name, result, parts) if parts else None
 
@@ -47,12 +59,19 @@ def _beat_lane(name: str, result: RecordResult, parts: list[ScoredBeats]) -> Lan
         samples = np.arange(len(examples.template)) - examples.anchor_index
         template = 1000 * samples / examples.rate_hz, examples.template * examples.mv_per_count
     wrong = called != abnormal
+    counts = {}
+    if test := result.scored:
+        counts["Missed beats (fn)"] = int(np.sum(test.abnormal & ~test.decisions))
+        counts["False alarms (fp)"] = int(np.sum(~test.abnormal & test.decisions))
+    if result.others:
+        counts["Other beats called abnormal"] = int(np.sum(result.others.decisions))
     return Lane(
         name=name,
         times_s=times_s,
         scores=scores,
         called_abnormal=called,
         wrong=wrong,
+        counts=counts,
         template=template,
     )
 
@@ -64,25 +83,36 @@ def _replay_lane(name: str, run: Run, replay: DeviceLog) -> Lane:
         samples = np.arange(len(replay.template))
         samples -= samples[-1] // 2 if before is None else before
         template = 1000 * samples / frontend["rate_hz"], replay.template
+    kinds = [each.kind for each in mistakes_in(replay.episodes, replay.therapies)]
+    counts = {_COUNTED_AS[kind]: kinds.count(kind) for kind in KINDS}
+    if run.settings.get("scoring") == OVERLAP:  # which did not look for them
+        del counts[_COUNTED_AS["late"]]
     return Lane(
         name=name,
         times_s=replay.times_s,
         scores=replay.scores,
         called_abnormal=~replay.called_normal,
         wrong=np.zeros(len(replay.times_s), dtype=bool),
-        mistakes=sorted(_mistakes(replay)),
+        counts=counts,
+        mistakes=sorted(_mistakes(name, replay)),
         template=template,
         replay=replay,
     )
 
 
-def _mistakes(replay: DeviceLog) -> Iterator[tuple[float, str]]:
-    for row in replay.episodes:
-        if row["reason"] == "withheld":
-            yield (
-                row["start_s"] + row["rate_only_delay_s"],
-                f"withholds therapy from {row['label']}",
-            )
-    for row in replay.therapies:
-        if row["verdict"] == "inappropriate":
-            yield row["time_s"], f"gives a needless therapy in {row['label']}"
+def _mistakes(name: str, replay: DeviceLog) -> Iterator[tuple[float, str]]:
+    for each in mistakes_in(replay.episodes, replay.therapies):
+        what = f"{each.lasted_s:.0f} s of {each.label} from {each.began_s:.1f} s"
+        if each.kind == "inappropriate":
+            what = f"A needless therapy in {each.label}"
+        yield each.time_s, f"{what}. {reason(name, each)}"
+
+
+def further_beats(logs: Iterable[DeviceLog], recording: Recording) -> dict[str, Floats]:
+    """The times of the beats that a device sensed on further leads, by the lead's role."""
+    return {
+        role: channel.times_s
+        for log in logs
+        for role, channel in getattr(log, "channels", {}).items()
+        if role in recording.leads
+    }

@@ -13,12 +13,14 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from egmbench.arrays import Floats, Texts
-from egmbench.recordings.recording import Recording
+from egmbench.arrays import Floats
+from egmbench.hashing import digest
+from egmbench.recordings.recording import SHAPE
 from egmbench.reports.kit import style
 from egmbench.reports.kit.pages import render
 from egmbench.reports.kit.phrases import shortened
-from egmbench.reports.viewer.lanes import Lane
+from egmbench.reports.viewer.lanes import Lane, further_beats, lane_of
+from egmbench.reports.viewer.parts import Part, heading, notes
 
 PIECE_S = 60
 _MOST_SAMPLES = 45_000_000  # on one page; beyond that, only each run's extremes are kept
@@ -26,59 +28,80 @@ _LEVELS = 2000  # between a piece's extremes
 _GAP = -30_000
 
 
-def viewer_page(
-    recording: Recording,
-    sensed_s: Floats,
-    labels: Texts,
-    lanes: Sequence[Lane],
-    *,
-    about: str,
-    cautions: Sequence[str],
-    at_s: float | None,
-) -> str:
-    """`labels` are those of `sensed_s`. Without `at_s`, it opens at the first mistake."""
+def viewer_page(parts: Sequence[Part], at_s: float | None) -> str:
+    """The first part's labels and beats are drawn. Without `at_s`, it opens at a mistake."""
     from plotly.offline import get_plotlyjs
 
-    signals = {f"lead {recording.lead}" if recording.lead else "signal": recording.signal_mv}
-    if recording.sense_signal_mv is not None:
-        signals[f"sense lead {recording.sense_lead}"] = recording.sense_signal_mv
+    recording, lanes = parts[0].recording, _lanes(parts)
+    signals = _signals(parts[0])
+    marked = further_beats([lane.replay for lane in lanes if lane.replay], recording)
     thinning = int(np.ceil(len(signals) * len(recording.signal_mv) / _MOST_SAMPLES))
     piece = round(PIECE_S * recording.rate_hz / (2 * thinning)) * 2 * thinning
-    names, codes = np.unique(labels, return_inverse=True)
+    names, codes = np.unique(parts[0].labels, return_inverse=True)
     spans = [*(recording.rhythms or recording.spans), *recording.unreadable]
+    headings = [heading(part.choice) for part in parts]
     data = {
+        "page": digest(headings, at_s, [lane.name for lane in lanes])[:6],
         "atS": at_s,
         "durationS": recording.duration_s,
         "rateHz": recording.rate_hz / thinning,
         "pieceS": piece / recording.rate_hz,
         "gap": _GAP,
-        "leads": list(signals),
+        "leads": [
+            {"name": name, "role": role, "ms": _milliseconds(marked.get(role, np.empty(0)))}
+            for role, (name, _) in signals.items()
+        ],
         "spans": [[float(each.start_s), float(each.end_s), each.label] for each in spans],
-        "sensedMs": _milliseconds(sensed_s),
+        "sensedMs": _milliseconds(parts[0].sensed_s),
         "labelNames": names.tolist(),
         "labelCodes": _packed(codes, "<u2"),
-        "lanes": list(map(_lane, shortened([each.name for each in lanes]), lanes)),
+        "lanes": list(map(_lane, lanes)),
     }
     pieces = [
         [_piece(each[first : first + piece], thinning) for first in range(0, len(each), piece)]
-        for each in signals.values()
+        for _, each in signals.values()
     ]
     return render(
         "viewer.html",
         record=style.printable(recording.name),
-        about=about,
-        cautions=cautions,
-        has_replay=any(each.replay for each in lanes),
+        headings=headings,
+        cautions=list(dict.fromkeys(text for part in parts for text in part.cautions)),
+        notes=[text for part in parts for text in notes(part)],
+        beat_lanes=[lane for lane in lanes if not lane.replay],
+        replay_lanes=[lane for lane in lanes if lane.replay],
+        has_marked_leads=bool(marked),
         data=data,
         pieces=pieces,
         plotly=Markup(get_plotlyjs()),
     )
 
 
-def _lane(name: str, lane: Lane) -> dict[str, Any]:
+def _lanes(parts: Sequence[Part]) -> list[Lane]:
+    lanes = []
+    for part in parts:
+        rows = part.choice.rows
+        for name, row in zip(shortened([row.name for row in rows]), rows, strict=True):
+            suffix = " in the replay" if row.result.replay and parts[1:] else ""
+            lanes.append(lane_of(name + suffix, row.run, row.result))
+    return list(filter(None, lanes))
+
+
+def _signals(part: Part) -> dict[str, tuple[str, Floats]]:
+    """Each lead's name and samples, by its role."""
+    signals = {}
+    for role, lead in part.recording.leads.items():
+        name = f"lead {lead.name}".strip() if lead.name or role != SHAPE else "signal"
+        if role == SHAPE and part.disturbed_mv is not None:
+            signals["disturbed"] = f"{name}, disturbed", part.disturbed_mv
+            name += ", as recorded"
+        signals[role] = name if role == SHAPE else f"{role} {name}", lead.signal_mv
+    return signals
+
+
+def _lane(lane: Lane) -> dict[str, Any]:
     replay = lane.replay
     return {
-        "name": name,
+        "name": lane.name,
         "ms": _milliseconds(lane.times_s),
         "scores": _packed(lane.scores, "<f4"),
         "flags": _packed(lane.called_abnormal + 2 * lane.wrong, "u1"),
