@@ -10,7 +10,8 @@ pytestmark = pytest.mark.slow
 # Where the first red cross in view lies on the screen, and its time.
 CROSS = """() => {
   const strip = document.getElementById("strip"), frame = strip.getBoundingClientRect();
-  const point = [...strip.querySelectorAll(".point")].find(each => each.style.fill == "rgb(193, 18, 31)"
+  const point = [...strip.querySelectorAll(".point")]
+    .find(each => each.style.fill == "rgb(193, 18, 31)"
     && each.getBoundingClientRect().left > frame.left + 0.7 * frame.width);
   const box = point.getBoundingClientRect();
   return [box.left + box.width / 2, box.top + box.height / 2];

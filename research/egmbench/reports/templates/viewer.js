@@ -211,7 +211,7 @@ async function drawStrip(fromS, toS) {
     spans.map(each => ` ${plain(each[2])}`), {textposition: "middle right"}));
   const sensed = rowsWithin(data.sensedMs, earliestS, latestS);
   const labels = sensed.map(at => widthS <= LABELLED_S && data.labelNames[data.labelCodes[at]]);
-  const fits = label => label && label.length * widthS <= (width - edges.l) / 18;
+  const fits = label => label && label.length * widthS <= (width - edges.l) / 27;
   traces.push(texts(1, sensed.map(at => data.sensedMs[at] / 1000), labels.map(each => fits(each) ? plain(each) : "|")));
 
   for (const lead of range(0, data.leads.length)) {
@@ -360,7 +360,7 @@ async function start() {
   element("next").onclick = () => step(1);
   element("previous").onclick = () => step(-1);
   element("method").onchange = () => go(view.middleS);
-  element("time").onchange = event => go(Number(event.target.value));
+  element("time").onchange = ({target}) => target.value && go(Number(target.value));
   const zoom = factor => () => go(view.middleS, view.widthS * factor);
   element("closer").onclick = zoom(0.5);
   element("wider").onclick = zoom(2);
