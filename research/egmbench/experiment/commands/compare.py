@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from egmbench.experiment.commands.run import carry_out
-from egmbench.experiment.config.overrides import with_keywords
-from egmbench.experiment.config.request import request
+from egmbench.experiment.config.python_request import python_request
 from egmbench.reports.cohort.comparison import Comparison
 
 
@@ -25,7 +24,8 @@ def compare(
     config_dir
         A folder with your own config files and code.
     **settings
-        Further settings as keywords, such as `methods=["cwa", "bam"]`.
+        Further settings as keywords, such as `methods=["cwa", "bam"]`. Estimators of your own
+        go in a dict, as in `methods={"mine": Method(features, classifier), "cwa": "cwa"}`.
 
     Returns
     -------
@@ -43,4 +43,5 @@ def compare(
     >>> sorted(found.summary.method)
     ['bam', 'cwa']
     """
-    return carry_out(request("compare", with_keywords(overrides, settings), multirun, config_dir))
+    with python_request("compare", overrides, settings, multirun, config_dir) as asked:
+        return carry_out(asked)

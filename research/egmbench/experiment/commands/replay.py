@@ -7,8 +7,8 @@ from pathlib import Path
 from egmbench.errors import EgmbenchError
 from egmbench.evaluation.results import Run
 from egmbench.experiment.commands.publishing import publish_and_store
-from egmbench.experiment.config.overrides import with_keywords
-from egmbench.experiment.config.request import Request, request
+from egmbench.experiment.config.python_request import python_request
+from egmbench.experiment.config.request import Request
 from egmbench.experiment.config.sources import search_path_restored
 from egmbench.experiment.running.dispatch import execute, progress_console
 from egmbench.experiment.running.run_logger import logging_runs
@@ -35,7 +35,8 @@ def replay(
     config_dir
         A folder with your own YAML files and code.
     **settings
-        The same as `overrides`, for keys without a dot, such as `dataset="vfdb"`.
+        The same as `overrides`, for keys without a dot, such as `dataset="vfdb"`. `methods` may
+        be a dict with estimators, as for `compare`, and `rule` may be a `Rule` object.
 
     Returns
     -------
@@ -48,8 +49,8 @@ def replay(
     >>> sorted(found.summary.method)
     ['cwa', 'onset_stability', 'rate_only']
     """
-    asked = request("replay", with_keywords(overrides, settings), multirun, config_dir)
-    found, runs = execute_and_publish(asked)
+    with python_request("replay", overrides, settings, multirun, config_dir) as asked:
+        found, runs = execute_and_publish(asked)
     if failed := [each.label for each in runs if has_failed(each)]:
         warnings.warn(
             f"Failed, in whole or in part: {', '.join(failed)}. See .skipped.", stacklevel=2

@@ -7,8 +7,8 @@ from pathlib import Path
 from egmbench.errors import EgmbenchError
 from egmbench.evaluation.results import Run
 from egmbench.experiment.commands.publishing import publish_and_store
-from egmbench.experiment.config.overrides import with_keywords
-from egmbench.experiment.config.request import Request, request
+from egmbench.experiment.config.python_request import python_request
+from egmbench.experiment.config.request import Request
 from egmbench.experiment.config.sources import search_path_restored
 from egmbench.experiment.running.dispatch import execute, progress_console
 from egmbench.experiment.running.run_logger import logging_runs
@@ -33,7 +33,8 @@ def run(
     config_dir
         A folder with your own YAML files and code.
     **settings
-        The same as `overrides`, for keys without a dot, such as `method="bam"`.
+        The same as `overrides`, for keys without a dot, such as `method="bam"`. An estimator of
+        your own goes in a dict, as in `methods={"mine": Method(features, classifier)}`.
 
     Returns
     -------
@@ -46,7 +47,8 @@ def run(
     >>> sorted(found.summary.configuration)
     ['bam frontend.bits=6', 'bam frontend.bits=8']
     """
-    return carry_out(request("run", with_keywords(overrides, settings), multirun, config_dir))
+    with python_request("run", overrides, settings, multirun, config_dir) as asked:
+        return carry_out(asked)
 
 
 def carry_out(asked: Request) -> Comparison:

@@ -22,6 +22,7 @@ from egmbench.evaluation.episodes.channel import Channel, ShapeReader
 from egmbench.evaluation.episodes.setup import EpisodesSetup
 from egmbench.evaluation.tasks import EPISODES
 from egmbench.experiment.config.configuration import Configuration
+from egmbench.experiment.config.held_objects import copy_of, is_held
 from egmbench.experiment.config.sources import (
     import_afresh,
     may_import_torch,
@@ -162,7 +163,11 @@ def _groups(
                 f"The config has no {group}._target_. Choose a {group} with {group}=NAME, "
                 "or in the defaults of the method's YAML file."
             )
-    built = {group: build(settings.get(group), f"{group}.") for group in (*optional, *needed)}
+    nodes: dict[str, Any] = {group: settings.get(group) for group in (*optional, *needed)}
+    built = {
+        group: copy_of(node, configuration.held) if is_held(node) else build(node, f"{group}.")
+        for group, node in nodes.items()
+    }
     _check_folds(built["dataset"], built["protocol"])
     return built | checked(BeatsSetup, {"seed": settings.get("seed")})
 

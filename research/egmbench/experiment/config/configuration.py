@@ -16,6 +16,7 @@ from egmbench.evaluation.tasks import TASKS, Task
 from egmbench.experiment.config import hydra_settings
 from egmbench.experiment.config.composer import Composed, Composer
 from egmbench.experiment.config.execution import Execution
+from egmbench.experiment.config.held_objects import Held
 from egmbench.experiment.config.members import fill_in_members
 from egmbench.experiment.config.overrides import read
 from egmbench.experiment.config.tasks import check_task, check_task_keys
@@ -37,7 +38,8 @@ ONE_EXECUTION = (
 class Configuration:
     """`settings` decide the numbers and are stored; `execution` says how to get them.
 
-    `unused` maps each overridden key that this method does not have to the reason.
+    `unused` maps each overridden key that this method does not have to the reason. `held` has
+    the parts that a Python caller gave as objects, by their fingerprints.
     """
 
     method: str
@@ -47,6 +49,7 @@ class Configuration:
     execution: Execution
     config_dir: Path | None = None
     unused: dict[str, str] = field(default_factory=dict)
+    held: dict[str, Held] = field(default_factory=dict)
 
     @property
     def task(self) -> Task:

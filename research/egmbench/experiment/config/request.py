@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,7 +49,11 @@ class Request:
 
 
 def request(
-    name: str, overrides: Sequence[str], sweeping: bool, config_dir: str | Path | None
+    name: str,
+    overrides: Sequence[str],
+    sweeping: bool,
+    config_dir: str | Path | None,
+    configure: Callable[[Sequence[Override], Composer, bool], Configuration] = configured,
 ) -> Request:
     """`name` is the command: `compare` takes every method in `methods`, and `run` takes one."""
     composer = Composer(config_dir, primary_config(name, overrides))
@@ -62,7 +66,7 @@ def request(
         )
     first = first_of(given, composer)
     if not sweeping and composer.compose(first).hydra["mode"] == "MULTIRUN":
-        return request(name, overrides, True, config_dir)
+        return request(name, overrides, True, config_dir, configure)
 
     execution = configured(first if sweeping else given, composer, sweeping).execution
     methods = []
@@ -80,7 +84,7 @@ def request(
         batch = [[method, *each] for each in batch for method in methods]
     if sweeping:
         _say(f"The sweep has {len(batch):,} configuration{'s' * (len(batch) > 1)}.")
-    configurations = [configured(each, composer, sweeping) for each in batch]
+    configurations = [configure(each, composer, sweeping) for each in batch]
     asked_for = any(key.partition(".")[0] in ("method", "methods", *PARTS) for key in keys)
     configurations = distinct(without_idle_method(configurations, asked_for))
     if sweeping and len(configurations) < len(batch):

@@ -19,6 +19,7 @@ from pathlib import Path
 from traceback import FrameSummary
 from typing import Any
 
+from egmbench.experiment.config.held_objects import is_held
 from egmbench.hashing import digest
 
 PACKAGE = Path(__file__).resolve().parents[2]
@@ -241,6 +242,8 @@ def _named_modules(node: object) -> set[str]:
         return set().union(*map(_named_modules, node))
     if not isinstance(node, Mapping):
         return set()
+    if is_held(node):  # the caller's object may refer to anything in the caller's program
+        return {"__main__"}
     ours = str(node.get("_target_")).startswith("egmbench.")
     paths = [node.get("_target_"), node.get("module") if ours else None]
     here = {path.replace(":", ".").rpartition(".")[0] for path in paths if isinstance(path, str)}
