@@ -78,6 +78,7 @@ def test_a_cells_class_is_ranked_in_a_worker_tracked_and_never_stale(out):
     edited = cell(FEATURES.replace("GAIN * np", "0 * np"))
     assert set(compared(edited).balanced_accuracy) == {0.5}
     assert len(eb.report(method="mine", output_dir=out).summary) == 3
+    assert "mine" in eb.show(record="v01", output_dir=out).read_text().partition("<script")[0]
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ def stored(tmp_path_factory):
     return root, out, beats.query("record == 'b' and role == 'abnormal' and not called_abnormal")
 
 
+@pytest.mark.slow
 def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
     root, out, wrong = stored
     page, problems = browser.new_page(), []
@@ -64,6 +65,7 @@ def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
     assert not problems
 
 
+@pytest.mark.slow
 def test_a_beat_is_laid_over_the_template_where_it_fits_best(stored, browser):
     page = browser.new_page()
     page.set_default_timeout(180_000)

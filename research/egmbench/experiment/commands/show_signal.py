@@ -8,7 +8,7 @@ from typing import Any
 
 from egmbench.arrays import Floats
 from egmbench.errors import ConfigError, DataError, one_line
-from egmbench.evaluation.episodes.record import MonitoredRecord
+from egmbench.evaluation.episodes.record import MonitoredRecord, SensedChannel
 from egmbench.evaluation.protocols import Protocol
 from egmbench.evaluation.results import OVERLAP, Run
 from egmbench.evaluation.split_record import SensedRecord
@@ -57,8 +57,10 @@ def _replayed(choice: Choice, recording: Recording) -> Part:
     replayed = [row for row in choice.rows if row.result.replay]
     if not replayed or (log := replayed[0].result.replay) is None:
         return Part(choice, recording, recording.beat_times_s, recording.beat_labels)
-    times_s = {VENTRICULAR: log.times_s} | further_beats([log], recording)
-    record = MonitoredRecord.of(recording, {role: _AsStored(t) for role, t in times_s.items()})
+    channels = {VENTRICULAR: SensedChannel(recording=recording, detector=_AsStored(log.times_s))}
+    for role, times_s in further_beats([log], recording).items():
+        channels[role] = SensedChannel(recording=recording.on(role), detector=_AsStored(times_s))
+    record = MonitoredRecord(recording=recording, channels=channels)
     old = replayed[0].run.settings.get("scoring") == OVERLAP
     cautions = _cautions(choice, record.fingerprint_of_format_3 if old else record.fingerprint)
     labels = sense(recording, _AsStored(log.times_s), log.times_s).labels

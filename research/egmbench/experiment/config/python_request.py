@@ -77,7 +77,7 @@ def _entries(keywords: Mapping[str, object], config_dir: str | Path | None) -> d
     for name, value in methods.items():
         if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII)):
             raise ConfigError(
-                f"{name!r} cannot name a method. Start with a letter, and use letters, digits and _."
+                f"{name!r} cannot name a method. Use a letter, and then letters, digits or _."
             )
         if name in taken and not (isinstance(value, str) and value == name):
             raise ConfigError(
