@@ -26,6 +26,7 @@ def stored(tmp_path_factory):
     return root, out, beats.query("record == 'b' and role == 'abnormal' and not called_abnormal")
 
 
+@pytest.mark.slow
 def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
     root, out, wrong = stored
     page, problems = browser.new_page(), []
@@ -50,7 +51,7 @@ def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
         says(f"At {time_s:.2f} s: cwa nominal=0.8 wrongly calls this beat, labelled VT, normal")
     page.select_option("#method", label="cwa nominal=0.8 in the replay")
     page.keyboard.press("n")
-    says("withholds therapy from VT")
+    says("of VT from 24.0 s. cwa nominal=0.8 in the replay withholds at")
 
     page.fill("#time", "55")
     page.press("#time", "Enter")
@@ -64,6 +65,7 @@ def test_the_page_works_offline_and_steps_through_the_mistakes(stored, browser):
     assert not problems
 
 
+@pytest.mark.slow
 def test_a_beat_is_laid_over_the_template_where_it_fits_best(stored, browser):
     page = browser.new_page()
     page.set_default_timeout(180_000)
