@@ -42,7 +42,9 @@ def patient(*rhythms, width_s=0.005):
         while (due_s := time_s + 60 / bpm * np.exp(rng.normal(0, spread))) < spans[-1].end_s:
             time_s = round(max(due_s, start_s) * RATE_HZ) / RATE_HZ
             signal_mv += size_mv * SHAPES[shape]((at_s - time_s) / width_s)
-    labelling = Labelling(normal=("sinus",), abnormal=("VT",), treated=("VT",), spans_are_labels=True)
+    labelling = Labelling(
+        normal=("sinus",), abnormal=("VT",), treated=("VT",), spans_are_labels=True
+    )
     return Recording("r", "p", signal_mv, RATE_HZ, spans=tuple(spans), labelling=labelling)
 
 

@@ -47,6 +47,10 @@ all_mitdb=("${mitdb[@]}" "dataset.exclude=[]" dataset.lead=null)
 keep replay-simulated . replay
 keep replay-vfdb . replay "${vfdb[@]}"
 keep replay-mitdb . replay "${all_mitdb[@]}"
+keep replay-two-chambers . replay -m dataset=synthetic_dual method=cwa \
+  rule=rate_branch,atrial_shape atrial_method=cwa,bam,klt,lwt_roc,packets_ffnn,wavelet_svm
+keep replay-pacemaker . replay dataset=synthetic_pacemaker therapy=pacemaker \
+  "methods=[cwa,bam,klt,lwt_roc,packets_ffnn,wavelet_svm]"
 
 # What `make benchmark` runs, but for cudb.
 keep benchmark . replay -m dataset=pooled protocol.folds=database therapy.vt_bpm=130,150,188 \

@@ -119,7 +119,7 @@ def _settings(comparison: DeviceComparison, device: str, role: str) -> dict[str,
     groups = ("therapy", "robustness", *(() if role == CONTROL else ("rule",)))
     flat = flattened({group: settings.get(group, {}) for group in groups})
     return {
-        key: tuple(value) if isinstance(value, list) else value
+        key: as_text(value) if isinstance(value, list) else value
         for key, value in flat.items()
         if not key.endswith("_target_") and not (key in NOISE_KEYS and _is_noiseless(flat))
     }

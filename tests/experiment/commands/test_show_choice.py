@@ -173,6 +173,15 @@ def test_every_lead_is_drawn_by_its_role(out):
     text, drawn = opened(["show", f"record={record}", f"output_dir={out}"])
     assert [lead["role"] for lead in drawn["leads"]] == ["shape", "atrial"]
     assert drawn["leads"][1]["name"] == "atrial lead RA" and CHANGED not in text
+    assert drawn["leads"][1]["ms"] != drawn["leads"][0]["ms"]  # only a further lead has markers
+
+
+def test_a_disturbed_replay_is_drawn_as_the_device_met_it(data, out):
+    eb.run(*data, "protocol=normal_only", controls=False, output_dir=out)
+    eb.replay(*data, "robustness.snr_db=10", "robustness.from_s=20", output_dir=out)
+    text, drawn = opened(["show", "record=b", f"output_dir={out}"])
+    assert "ratio of 10 dB" in text and "that the replay added" in text and CHANGED not in text
+    assert all(lane["steps"] for lane in drawn["lanes"])
 
 
 @pytest.mark.parametrize("key", ["each", "records"])

@@ -56,7 +56,7 @@ run it. Wherever a file named a path on the authors' computer, that path has bee
 {caveat}"""
 _NOTEBOOK = (
     "\nA part of this study was defined in a notebook or a script, so its code is not here.\n"
-    "Ask the authors for it.\n"
+    "Ask the authors for it. The command runs once that part has a file, or is left out of it.\n"
 )
 _NO_OWN = (
     "\nThis study may need the authors' own config folder, which is not here. They can add it\n"

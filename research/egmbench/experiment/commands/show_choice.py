@@ -101,7 +101,14 @@ def _latest_with(
         for other, own in having
         if own == names and _source(other) == _source(group)
     }
+    if EPISODES in latest and _is_disturbed(latest[EPISODES][0]):  # its signal is its own
+        return [(group, names[0])]
     return [latest[task] for task in (BEATS, EPISODES) if task in latest]
+
+
+def _is_disturbed(group: Group) -> bool:
+    snr_db, gain = (group.context.get(f"robustness.{key}") for key in ("snr_db", "final_gain"))
+    return snr_db is not None or gain not in (None, 1)
 
 
 def _records(group: Group) -> list[str]:

@@ -20,6 +20,7 @@ from egmbench.recordings.recording import Recording
 from egmbench.reports.viewer.lanes import further_beats
 from egmbench.reports.viewer.parts import Choice, Part
 from egmbench.sensing.detectors import Detector
+from egmbench.sensing.disturbed import disturbed
 from egmbench.sensing.events import Events, select_events, sense
 from egmbench.sensing.robustness import Robustness
 from egmbench.therapy.track import VENTRICULAR
@@ -43,6 +44,9 @@ def seen_by(choice: Choice, root: object) -> Part:
     run = choice.rows[0].run if choice.rows else choice.group.method_runs[0]
     recording = _loaded(run, choice.record, root)
     if run.task is EPISODES:
+        robustness = _built(run.settings["robustness"], Robustness, "robustness.")
+        if robustness.active:
+            recording = disturbed(recording, robustness, run.settings["seed"])
         return _replayed(choice, recording)
     settings = run.settings.get("detector")
     sensed = sense(recording, _built(settings, Detector, "detector.") if settings else None)

@@ -291,7 +291,7 @@ async function drawTemplate(middleS) {
   const traces = [];
   if (lane?.template) {
     const [ms, mv] = lane.template;
-    const lead = lane.steps ? data.leads.findIndex(each => each.role === "shape") : 0;  // a replay has no noise
+    const lead = lane.steps ? data.leads.findIndex(each => each.role === "shape") : 0;  // not the disturbed copy of a comparison of beats
     const beatS = bestFitS(lane.template, lead, lane.ms[nearest(lane.ms, middleS)] / 1000);
     const beat = signal(lead, beatS + ms[0] / 1000, beatS + ms.at(-1) / 1000);
     const offset = mean(beat.y) - mean(mv);

@@ -68,6 +68,8 @@ def notes(part: Part) -> Iterator[str]:
     if choice.without_a_lane:
         rows = counted(choice.without_a_lane, "more row")
         yield f"There is no room for {rows}. Choose among them with settings, such as method=cwa."
+    if part.recording.undisturbed:
+        yield "The signal is drawn with the noise and drift that the replay added."
     if part.disturbed_mv is not None:
         yield "The test beats were cut from the disturbed signal, and the others as recorded."
         if len({row.run.settings["seed"] for row in choice.rows}) > 1:
