@@ -17,6 +17,7 @@ from egmbench.evaluation.tasks import TASKS, Task
 from egmbench.experiment.config import atrial, hydra_settings
 from egmbench.experiment.config.composer import Composed, Composer
 from egmbench.experiment.config.execution import Execution
+from egmbench.experiment.config.held_objects import Held
 from egmbench.experiment.config.members import fill_in_members
 from egmbench.experiment.config.overrides import read
 from egmbench.experiment.config.tasks import check_task, check_task_keys
@@ -39,7 +40,8 @@ class Configuration:
     """`settings` decide the numbers and are stored; `execution` says how to get them.
 
     `unused` maps each overridden key that this method does not have to the reason. `idle` does
-    the same for keys that only this rule has no use for.
+    the same for keys that only this rule has no use for. `held` has the parts that a Python caller
+    gave as objects, by their fingerprints.
     """
 
     method: str
@@ -50,6 +52,7 @@ class Configuration:
     config_dir: Path | None = None
     unused: dict[str, str] = field(default_factory=dict)
     idle: dict[str, str] = field(default_factory=dict)
+    held: dict[str, Held] = field(default_factory=dict)
 
     @property
     def task(self) -> Task:
