@@ -59,6 +59,12 @@ keep benchmark . replay -m dataset=pooled protocol.folds=database therapy.vt_bpm
   "+dataset.each.cinc2015.records=$(records_of cinc2015)"
 rm -f results/reference/benchmark/{replay_patients,therapies}.csv  # some MB
 
+design=(design=recommended dataset=pooled protocol.folds=database "dataset.root=$data")
+design+=("+dataset.each.svdb.records=$(records_of svdb)")
+keep design . replay -m "${design[@]}" "dataset.members=[vfdb,mitdb,svdb,cinc2015]" \
+  "+dataset.each.cinc2015.records=$(records_of cinc2015)" therapy.vt_bpm=130,150
+keep design-noise . replay "${design[@]}" "dataset.members=[vfdb,mitdb,svdb]" robustness.snr_db=6
+
 implant=(method=implant detector=lean core=cortex_m0plus)
 keep implant-vfdb . replay "${vfdb[@]}" "${implant[@]}"
 keep implant-mitdb . replay "${all_mitdb[@]}" "${implant[@]}"
