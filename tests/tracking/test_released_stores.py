@@ -47,10 +47,11 @@ def test_a_released_store_gives_the_tables_that_it_gave_then(version, tmp_path, 
     }
     configs = list(tmp_path.glob("artifacts/*/artifacts/config.yaml"))
     assert len(configs) == len(stored_runs(tmp_path))
-    for config in configs:
-        settings = yaml.safe_load(config.read_bytes())
+    for settings in (each for path in configs for each in yaml.safe_load_all(path.read_bytes())):
         if "discriminator" in settings:  # a replay's control has no method
             assert not isinstance(build(settings)["discriminator"], dict)
+        elif "features" not in settings:
+            assert isinstance(build(settings)["rule"], eb.Rule)
         elif settings["frontend"]["bits"] == 99:  # format 2's store keeps one run that was refused
             with pytest.raises(ConfigError, match="bits=99"):
                 build(settings)
