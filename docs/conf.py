@@ -1,5 +1,6 @@
 """Settings for Sphinx, which builds this folder into site/ when you run `make docs`."""
 
+import runpy
 import shutil
 from importlib import metadata
 from pathlib import Path
@@ -9,6 +10,9 @@ shutil.rmtree(DOCS / "notebooks", ignore_errors=True)
 (DOCS / "notebooks").mkdir()
 for notebook in (DOCS.parent / "notebooks").glob("*.ipynb"):
     shutil.copy(notebook, DOCS / "notebooks")
+
+settings_text = runpy.run_path(str(DOCS / "list_settings.py"))["settings_text"]
+(DOCS / "reference/settings.inc").write_text(settings_text(), encoding="utf-8")
 
 project = html_title = "egmbench"
 release = metadata.version("egmbench")

@@ -91,7 +91,7 @@ def thirds(ran):
     assert (row.n_train, row.n_test) == (len(beats.fit.times_s), len(beats.test.times_s))
 
 
-@claim("tutorial.md", "compare", r"\*Balanced accuracy\* is the mean of the two")
+@claim("tutorial.md", "compare", r"has \[three scores\].*? The last column is the cost of one beat")
 def three_scores_and_a_cost(ran):
     for row in ran.table("summary").itertuples():
         assert row.balanced_accuracy == pytest.approx((row.sensitivity + row.specificity) / 2)
@@ -170,7 +170,7 @@ def the_default_cohort_of_a_replay(ran, patients):
     assert "simulated" in ran.printed
 
 
-@claim("guides/replay.md", "timeout_s", r"never withholds for over (\d+) s")
+@claim("guides/replay.md", "timeout_s", r"never holds back for over (\d+) s")
 def the_longest_wait(ran, seconds):
     (row,) = ran.table("replay").query("rule == 'two_of_three'").itertuples()
     assert row.treated and row.worst_added_delay_s < seconds + 1

@@ -1,4 +1,19 @@
-"""A model of the cycles that Thumb instructions take, from memory without wait states."""
+"""A model of the cycles that Thumb instructions take, from memory without wait states.
+
+The cycles are set under `core.timing`. Moving n registers takes 1 + n cycles, and anything without
+a setting takes 1. These values have a source:
+
+- On the M0+, `multiply` and `load_store`: Arm's Cortex-M0+ Technical Reference Manual (DDI 0484C),
+  Table 3.1.
+- On the M4, `multiply` and `refill` (1 to 3): Arm's Cortex-M4 Technical Reference Manual
+  (100166_0001), Table 3-1.
+- On the M4, `load_store`: TI's SWCU185G, by which stores and neighbouring loads can take less.
+
+The other cycles, and those of moving registers, were not checked against a maker's document. On the
+M0+, a return by `POP {…, pc}` takes 3 cycles and one for each other register, as in the rp2040js
+emulator. Some other models count `pc` among those registers, and so give each return one cycle
+more.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,37 @@
-"""Results as bytes: gzipped JSON that any language can read, and that runs no code when read."""
+"""Results as bytes: gzipped JSON that any language can read, and that runs no code when read.
+
+An array of numbers is an object with its NumPy `dtype`, its `shape`, and its bytes in C order as
+`base64`.
+
+The keys of `run.json.gz` are these:
+
+- `format_version`: 4
+- `method`, `changes`: The method's name, and the settings that differ from its defaults
+- `choices`, `settings`: The option of each config group, and every setting
+- `signal_kind`, `provenance`, `error`: The same as the run's tags
+- `warnings`: Doubts about the data set as a whole
+- `results`: An object for each record, with the keys below
+- `further_rows`: In a shared run, the other rows, each with these same keys. An array has a
+  `number` where it first occurs, and is later given as `same_as` that number.
+
+Each record has these keys:
+
+- `record`, `patient`, `fingerprint`, `lead`, `sense_lead`: Which data it is
+- `status`, `reason`, `warnings`: `ok`, `skipped` or `failed`; why; and any doubts about the
+  recording
+- `figures`, `learned`: The record's metrics, and the values that the method fitted
+- `by_label`: The counts for each label of beat
+- `scored`: The `times_s`, `labels`, `abnormal`, `scores` and `decisions` of every test beat
+- `others`: The same for beats that belong to neither class
+- `examples`: The `windows` of the test beats at the positions `beats`, and the `template`, in the
+  converter's counts. `rate_hz`, `mv_per_count` and `anchor_index` give their scale.
+- `replay`: For a replay, each sensed beat's time, interval and score, and the rows of its tables
+
+Format 3 names no `task` or `rule`, and its replays have another score. Format 2 also has no
+`labels`, `others`, `template`, `lead`, `sense_lead` or `replay`. Format 1 also has no `by_label`,
+`warnings` or controls. Every earlier format stays readable, and `tests/tracking/stores/` keeps a
+store of each to prove it.
+"""
 
 import base64
 import gzip

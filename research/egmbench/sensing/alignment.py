@@ -2,6 +2,15 @@
 
 A beat with two lobes of nearly one size has its largest sample now on one and now on the other.
 So the template beats choose a lobe, and each later beat is placed on the lobe that looks like it.
+
+Alignment helps most where a template is made from few beats, but it does not raise every score.
+With triggers alone, an abnormal beat often lands on another lobe than the normal ones, and a method
+that is fitted on both classes can use that difference. Once such a beat is aligned on the lobe that
+resembles the template, only its shape tells it apart. This costs the wavelet methods a few points
+on some surface ECGs. A shape whose similarity lies near 0.71 can also be placed in two ways.
+
+The template beats keep their mean shape around the lobe. If no peak of a later beat has a
+similarity (a cosine) of at least 0.71 with it, the beat has another shape, and keeps its trigger.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,14 @@
-"""Finding beats as a device's sense amplifier does: filter, rectify, threshold, blank, align."""
+"""Finding beats as a device's sense amplifier does: filter, rectify, threshold, blank, align.
+
+The filter is a second-order Butterworth band-pass, whose upper corner is lowered to 45% of the
+sampling rate if need be. The thesis waits 31.25 ms for a larger sample, which left some real beats
+on a small deflection 70 ms too early. Our `align_ms` is therefore longer, and blanking counts from
+the peak.
+
+In the adaptive detector, a peak counts as twice the level at most. The noise is measured in the
+quietest 40 ms of each 240 ms over the last four seconds. With `pause_floor_mv`, the first beat of a
+recording must reach half of that.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

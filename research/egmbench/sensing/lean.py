@@ -1,6 +1,10 @@
 """Sensing that is cheap on a small core: a detector and a front end in shifts and adds.
 
 Both are defined on the ADC's whole counts, so Python and the exported C agree exactly.
+
+The detector smooths the samples, and measures how sharply the signal bends: twice a sample, less
+its neighbours `lag_ms` before and after. If the beat after a pause has the old size, the level
+returns at once. Its `floor_mv` is low, so that it still senses fine fibrillation.
 """
 
 import math

@@ -1,4 +1,23 @@
-"""Which beats a device takes for its template. It has no label to go by."""
+"""Which beats a device takes for its template. It has no label to go by.
+
+`RenewedTemplate` follows these rules, each with its reason.
+
+- It gathers 16 beats, within 64, that come at rest (100 a minute or slower, `resting_bpm`) and not
+  over 15% early. A premature beat is often ventricular. The rhythm need not be steady, so atrial
+  fibrillation will do.
+- They must agree: the area of their sum is at least 3/4 of the sum of their areas. Noise, or two
+  shapes, make no template.
+- A patient who has never been at rest may give a first template at up to 150 a minute
+  (`fastest_bpm`). It must be sharper than 90% of the training patients' abnormal beats. Sharpness
+  is how far a beat travels up and down for its area. A ventricular beat is wide. Without training
+  patients, no such template is made.
+- Every eighth resting beat is checked (`check_every`). Once the misses outnumber the matches by 3
+  (`misses_needed`), it gathers again. Posture and the lead change the normal shape.
+- A new template must be at least 15/16 as sharp as the sharpest so far. A slow ventricular rhythm
+  must not become the normal. So a new bundle branch block is not learned either.
+- A beat of under half the template's size gets no score, and is not normal. No flat line can then
+  match a template that has faded.
+"""
 
 from dataclasses import dataclass
 

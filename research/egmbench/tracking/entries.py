@@ -1,4 +1,8 @@
-"""A run as MLflow's params, metrics, tags and artifacts, within MLflow's limits."""
+"""A run as MLflow's params, metrics, tags and artifacts, within MLflow's limits.
+
+MLflow refuses some names and cuts values at 5,000 characters. Such a name is therefore changed and
+given a short code. The artifacts hold every name and value whole.
+"""
 
 import math
 import re

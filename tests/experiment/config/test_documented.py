@@ -1,6 +1,7 @@
 """The tables of docs/reference/config.md say what conf/ and the command line say."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ from egmbench.experiment.config.composer import CONF, Composer
 from egmbench.experiment.config.request import request
 from support import run_cli
 
-PAGE = (Path(__file__).parents[3] / "docs/reference/config.md").read_text()
+DOCS = Path(__file__).parents[3] / "docs"
+PAGE = (DOCS / "reference/config.md").read_text()
 
 
 def rows_under(heading):
@@ -43,6 +45,16 @@ def test_every_option_is_listed_with_the_default_first(group, row):
     options = re.findall(r"`(\w+)`", row[-1])
     assert sorted(options) == composer.options(group)
     assert options[0] == composer.compose().choices[group]
+
+
+def test_the_settings_page_has_every_key_of_every_option_with_its_default():
+    text = runpy.run_path(str(DOCS / "list_settings.py"))["settings_text"]()
+    blocks = re.findall(r"rubric:: ``(\S+)``\n.*?:force:\n\n(.*?)(?=^\S|\Z)", text, re.S | re.M)
+    assert {name: yaml.safe_load(block) for name, block in blocks} == {
+        file.relative_to(CONF).as_posix(): yaml.safe_load(file.read_text())
+        for file in CONF.rglob("*.yaml")
+        if file.parent.name not in ("probe", "published")
+    }
 
 
 def test_the_example_files_build(tmp_path):

@@ -1,4 +1,18 @@
-"""What a recording or a folder holds, and whether a comparison could use it."""
+"""What a recording or a folder holds, and whether a comparison could use it.
+
+The dictionary that `inspect` returns has these keys:
+
+- `files`: For each file: `file`, `format`, and the `problem` if it cannot be read.
+- `channels`: For each channel: `file`, `name`, `rate`, `samples`, `duration_s`, `min_mv`, `max_mv`,
+  `flat`, `clipped_fraction` and `note`. `gaps`, `flat_stretches` and `saturated_stretches` list
+  `[start, end]` in seconds. The numbers are null for a channel that cannot be used.
+- `records`: For each record: `record`, `patient`, `lead`, `sense_lead`, `duration_s`, `labels` (the
+  beats of each), `normal` and `abnormal` (the usable beats), `episodes` (the ventricular ones),
+  `figures` (metrics of the gaps and the detector), `eligible`, `failed` and `reason`.
+- `problems`: Why the labels cannot be used. The command then exits with status 1.
+- `warnings`: The doubts that `compare` would print too.
+- `path`, `dataset`, `signal_kind`, `protocol`, `pictures`: What was inspected and drawn.
+"""
 
 import logging
 import re

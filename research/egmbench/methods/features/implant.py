@@ -1,4 +1,42 @@
-"""The recommended discriminator: a template that follows the resting heart only, in integers."""
+"""The method `implant`: a template that follows the resting heart only, in integers.
+
+The distance between a beat and the template is the sum of their absolute differences, on every
+second sample. A beat is abnormal if that distance is above a limit. The template's size is its
+distance from a flat line.
+
+- The window has 21 samples from the detector's own filter. In a tachycardia, the waves of the
+  neighbouring beats reach into a longer window. One filter costs less than two.
+- The template is the median of the 16 template beats. A few ventricular beats among them then do no
+  harm.
+- The best fit is sought one sample to each side, in steps of half a sample. At so low a sampling
+  rate, the peak often falls between two samples.
+- The limit is a tolerance times the patient's scale. The scale is the template beats' median
+  distance, plus an eighth of the template's size. A noisy lead gets more room, and a clean one
+  still gets some.
+- The tolerance is the one that best tells the training patients' beats apart, by shape alone. A fit
+  that could use timing would learn that fast beats are abnormal, and every beat that matters here
+  is fast.
+- A beat that is slower than 120 a minute, and not an eighth early, gets half as much room again. It
+  is probably normal.
+- From the second beat in a row that is faster than 120 a minute, the limit widens by up to a half.
+  It stops widening before more than a tenth of the training patients' abnormal beats would be
+  missed. It also stops before any patient in whom most were found would have half of them missed.
+  Harmless beats in a tachycardia lie further from the template than the resting beats that set the
+  tolerance. The price is that more beats of VT are called normal. `protocol.sensitivity` takes this
+  room away first.
+- No limit is wide enough to let a flat line match the template. A template that was made from
+  noise, or from two shapes, would otherwise match every beat and withhold every therapy.
+- Every fourth resting beat moves the template a quarter of the way, if it matches. A beat is
+  resting if both it and the running mean are at 100 a minute or slower. The normal shape drifts,
+  but a tachycardia must never become the normal.
+- Once the template has lost a quarter of its first size, the limits shrink in proportion to it. A
+  template that has followed a fading signal would otherwise match any small beat. Smaller changes
+  of size leave the limits alone.
+
+The distance does not remove a beat's size, so a change of gain counts as a change of shape until
+the template has followed it. A rhythm at under 100 a minute whose shape changes gradually is
+followed, whatever its origin.
+"""
 
 from collections.abc import Sequence
 from copy import copy
@@ -59,7 +97,7 @@ class ImplantMatch(Features):
     matching beats, but only at under 100 a minute, so it cannot learn a tachycardia. The limit is
     a tolerance times the patient's own spread and size, and it shrinks if the template fades.
     Training patients give the tolerance that best tells their beats apart by shape alone. The
-    manual gives the reasons.
+    module's docstring gives the reasons.
 
     Parameters
     ----------

@@ -1,4 +1,13 @@
-"""Two templates on a few samples, in integers."""
+"""Two templates on a few samples, in integers.
+
+A rule has K = 8 chosen samples x, a normal template n, an abnormal template a, and a balance b. It
+takes 9K + 4 operations. The templates are in 128ths of the peak's size p, which removes the gain
+without a division:
+
+    to_normal   = Σ |128·x − p·n|
+    to_abnormal = Σ |128·x − p·a|
+    abnormal if b·(to_abnormal >> 6) − to_normal < 0
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,17 @@
-"""Fitting `SparseTemplate`. docs/reference/own-methods.md gives the reason for each step."""
+"""Fitting `SparseTemplate`.
+
+Each rule is fitted in four steps, on the fitting beats only.
+
+1. Each template is the median of that class's beats, each divided by its peak. If fewer than 3
+   beats point this way, those whose opposite lobe is over 70% of their peak are added, realigned.
+   If there are still too few, all are used.
+2. Each beat also counts one sample early and one late, so that the rule tolerates misalignment.
+3. Samples are chosen one at a time. Each is the one that best separates the classes by the
+   logarithm of their distance from the normal template.
+4. The balance puts the boundary of log(to_normal / to_abnormal) equally many standard deviations
+   from each class's mean. It is then moved by the odds that each class points this way. Few beats
+   give poor variances, so each variance is drawn toward the mean of the two.
+"""
 
 from dataclasses import dataclass
 

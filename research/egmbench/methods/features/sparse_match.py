@@ -1,4 +1,26 @@
-"""One template on a few samples, which follows the patient's normal beats. All in integers."""
+"""One template on a few samples, which follows the patient's normal beats. All in integers.
+
+It reads only 8 evenly spaced samples (`features.points`) of a window of 32. A surface ECG is first
+filtered to 2–15 Hz. The distance between two beats is the sum of those samples' absolute
+differences.
+
+1. The template is the mean of the template beats. The patient's scale is those beats' mean distance
+   from it, plus an eighth of its own size.
+2. A beat is abnormal if its distance from the template is above a limit, which is the scale times a
+   tolerance. If every second sample adds up to under a quarter of the limit, the rest are not read.
+3. If a beat comes an eighth earlier than the running mean interval, its limit is a quarter lower.
+4. Every fourth trusted beat moves the template a quarter of the way toward itself. A beat is
+   trusted if it is called normal. After 16 unmatched beats that are neither early nor faster than
+   120 a minute, with no match between them, further such beats are trusted too.
+
+The method is given every sensed beat, labelled or not. `features.timing=false` turns off step 3 and
+the last rule of step 4.
+
+The tolerance is fitted on the training patients. Of all tolerances that come within 0.01
+(`features.slack`) of their best balanced accuracy, it is the highest. That lenient choice calls
+fewer supraventricular beats abnormal, although the fit never sees one. If the patient's own
+abnormal beats are used instead, it is the middle one.
+"""
 
 from collections.abc import Sequence
 from copy import copy
@@ -43,7 +65,7 @@ class SparseMatch(SparseScore):
     """A limit less the ℓ¹ distance from the normal template: below 0 is abnormal.
 
     The limit is a tolerance times the patient's own size and spread, and only the tolerance needs
-    abnormal beats. The manual's page "Our methods and yours" has the steps.
+    abnormal beats. The module's docstring has the steps.
 
     Parameters
     ----------

@@ -1,4 +1,14 @@
-"""The simulator as a data set: continuous signals with true annotations."""
+"""The simulator as a data set: continuous signals with true annotations.
+
+Each patient goes through `rhythms` in order, `passage_s` of each, `repeats` times, at 2000 Hz. The
+ventricular rhythms are `sinus`, `slow_vt` and `paced`, the fast `fast_sinus`, `vt` and `slow_vf`,
+and the still faster `vf`. The atrial ones are `sinus`, `slow_retrograde` and `paced`, and the fast
+`fast_sinus` and `retrograde`. Beats are labelled `sinus`, `vt`, `vf` or `t_wave` in a ventricle,
+`antegrade` or `retrograde` in an atrium, and `ectopic`, `paced` or `far_field` in both.
+
+At a high rate a window also catches the waves of the neighbouring beats. By default both classes
+therefore come at both rates. With `rhythms=[sinus,vt]`, the rate alone would give the class away.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace

@@ -1,4 +1,23 @@
-"""Simulated patients with a lead in each chamber, for a defibrillator that reads both."""
+"""Simulated patients with a lead in each chamber, for a defibrillator that reads both.
+
+After a minute of sinus rhythm, each patient has each of these once, for 15 to 30 s. A sinus
+tachycardia rises and falls over about 70 s. The last three need therapy.
+
+- `sinus_tachycardia`: one antegrade atrial beat before each ventricular one.
+- `atrial_tachycardia`: the same, but from another place in the atria.
+- `flutter`: two atrial beats for each, from a circuit in the atria.
+- `af`: more than one, irregular, and each of another shape.
+- `avnrt` (AV nodal reentry): one retrograde beat just after each.
+- `vt`: antegrade atrial beats at the resting rate.
+- `vt_1to1`: one retrograde beat after each.
+- `vt_in_af`: atrial beats as in `af`.
+
+A label also gives the ventricular shape, as in `wide_af`. A `narrow` beat has the normal shape, or
+nearly so in VT, and a `wide` one does not. Half of the harmless rhythms are wide, and a quarter of
+the VTs are narrow. That mix is made to test rules, and is harder than a clinic's. At `separation=0`
+all ventricular beats have one shape, and at `atrial_separation=0` all atrial beats do. The far
+field then still marks `avnrt`, because both chambers beat almost at once.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

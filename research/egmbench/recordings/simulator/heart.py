@@ -2,6 +2,24 @@
 
 At one rate, every rhythm that conducts one to one, but for AV nodal reentry, has the same times
 between its atrial and ventricular beats. So only a beat's shape tells which way it was conducted.
+
+These values were fixed before any rule was run on them. Each has its basis in brackets.
+
+- Resting rate: 60–86 a minute (as in the other simulators)
+- VT and SVT: 155–200 a minute (as in `synthetic_episodes`)
+- Flutter: 310–350 a minute in the atria (our choice, so that half of it is a tachycardia of that
+  range)
+- AF: 4.4–6.8 atrial beats a second (Petrutiu, Sahakian and Swiryn, J Electrocardiol 40:155, 2007)
+- Atrial beats in AF: 30–80% of the normal size (a mean of 0.77 mV against 1.59 mV in PACE 19:150,
+  1996)
+- Both tachycardias of a pacemaker: 110–140 a minute (our choice)
+- From atrium to ventricle: 130–190 ms; in flutter 150–300 ms (our choice)
+- From ventricle to atrium: the rest of the cycle; in `avnrt` 40–90 ms (our choice, so that timing
+  alone cannot tell `vt_1to1` from sinus tachycardia)
+- Peak of a normal beat: 1.4–3.9 mV atrial, 5–18 mV ventricular (the model of the other simulators
+  (De Voir 2005))
+- Far field, against that peak: 7–42% on the atrial lead, 2–8% on the ventricular (the same; it has
+  one shape in every rhythm)
 """
 
 from collections.abc import Iterator, Sequence

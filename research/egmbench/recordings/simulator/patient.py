@@ -1,4 +1,15 @@
-"""A simulated patient: a lead, and the wavefronts of each kind of beat as that lead sees them."""
+"""A simulated patient: a lead, and the wavefronts of each kind of beat as that lead sees them.
+
+A heartbeat is a wave of electrical activity that travels through the muscle. The simulator computes
+the voltage between two electrodes as such a wavefront passes them (De Voir 2005, chapter 2). Each
+patient has their own electrodes and three wavefronts. An abnormal beat reaches the same tissue from
+another direction, and more slowly. That direction differs little in some patients and much in
+others, so they range from nearly inseparable to easy. Variation from beat to beat, breathing,
+drift, premature beats, mains hum and muscle noise are added.
+
+Two smaller waves surround a ventricular beat. The far field is the other chamber's beat, seen from
+a distance, and the T wave is the muscle's recovery.
+"""
 
 from dataclasses import dataclass, replace
 

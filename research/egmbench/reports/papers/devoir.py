@@ -1,4 +1,11 @@
-"""De Voir 2005: the tables and the claims. The figures are in devoir_figures."""
+"""De Voir 2005: the tables and the claims. The figures are in devoir_figures.
+
+De Voir accepts a result by its lower confidence limit, so each task is judged by the mean
+`accuracy_lcl`, which falls when there are fewer test beats. Coefficient 1 takes part, as in the
+thesis's Table 9. The autocovariance is that of the digitised signal, and its time is the first lag
+that passes the thesis's test. Figure 25 counts multiply-adds, because the thesis does not define
+its steps. Figure 29 scores every coefficient on the test beats, but none is chosen by them.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,12 @@
-"""Morris, Jenkins and DiCarlo: correlation with and without the Karhunen–Loève transform."""
+"""Morris, Jenkins and DiCarlo: correlation with and without the Karhunen–Loève transform.
+
+Morris sets the threshold on the very episodes that it scores. Our Table 1 does so too, says so, and
+gives the scores on held-out episodes beside them. The published values are multiples of 1/80 and
+1/40, which fits one threshold for each patient, statistic and pair of rhythms, so we follow that
+reading. The classes are split by `by_class`, and an episode's beats need not be adjacent. The paper
+asks whether its transform lowers the power that correlation needs. By our count it does not: it
+takes 176 operations against 74.
+"""
 
 from collections.abc import Mapping
 

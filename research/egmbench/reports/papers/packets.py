@@ -1,4 +1,9 @@
-"""Strauss, Jung, Rieder and Manoli 2001: the tables and the claims."""
+"""Strauss, Jung, Rieder and Manoli 2001: the tables and the claims.
+
+Strauss's packets show one example patient. Ours is the record with the median gain from adapting
+the wavelet. The claim that the vote is always right needs patients with decided segments of both
+classes. With fewer than six of them it gets no verdict, unless one of them has a wrong segment.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping

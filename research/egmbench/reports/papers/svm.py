@@ -1,4 +1,9 @@
-"""Strauss, Steidl and Jung 2001: adapted wavelets into a support vector machine."""
+"""Strauss, Steidl and Jung 2001: adapted wavelets into a support vector machine.
+
+Strauss's SVM does not say how the width of its kernel was chosen. Our verdicts use each kernel's
+default width, and never the best point of the curve on the test beats. Correlation waveform
+analysis gets the same windows, and the two are compared by how much the classes' scores overlap.
+"""
 
 import pandas as pd
 

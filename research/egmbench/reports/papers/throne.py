@@ -1,4 +1,10 @@
-"""Throne et al. 1989: CWA and BAM."""
+"""Throne et al. 1989: CWA and BAM.
+
+Throne takes the template and the threshold from the first span of sinus rhythm, but gives no rule
+for the threshold. Ours allows twice the worst mismatch in that span. Only the controls are fitted
+on abnormal beats. Figures 4 and 5 show the records in which the two rhythms' sizes are in the most
+extreme ratios.
+"""
 
 from collections.abc import Callable
 

@@ -12,6 +12,7 @@ from egmbench.reports.kit.commands import show_command
 from egmbench.reports.kit.phrases import listed
 from egmbench.reports.replay import pacemaker
 from egmbench.reports.replay.printout import Printout, printout
+from egmbench.reports.replay.rhythm_names import spelt_out
 
 HEADINGS = {
     "withheld": "Withheld therapies",
@@ -92,12 +93,12 @@ def _entry(devices: DeviceComparison, made: _Made, drawn: bool, location: Sequen
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = ["episodes.csv and therapies.csv have the other rows' reasons."]
     erring = [name for name, _, _ in made]
-    who = listed(erring, "row")
+    who, rhythm = listed(erring, "row"), spelt_out(first.label)
     what = {
-        "withheld": f"{first.lasted_s:.0f} s of {first.label}, withheld by {who}",
-        "late": f"{first.lasted_s:.0f} s of {first.label}, treated late by {who}",
-        "inappropriate": f"a needless therapy in {first.label}, by {who}",
-        "untreated": f"{first.lasted_s:.0f} s of {first.label} ({first.cause})",
+        "withheld": f"{first.lasted_s:.0f} s of {rhythm}, withheld by {who}",
+        "late": f"{first.lasted_s:.0f} s of {rhythm}, treated late by {who}",
+        "inappropriate": f"a needless therapy in {rhythm}, by {who}",
+        "untreated": f"{first.lasted_s:.0f} s of {rhythm} ({first.cause})",
     }[first.kind]
     if devices.is_pacemaker:
         what = pacemaker.heading(first, who)

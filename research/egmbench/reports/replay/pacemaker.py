@@ -13,6 +13,7 @@ from egmbench.reports.kit.phrases import counted, listed
 from egmbench.reports.kit.references import Bibliography
 from egmbench.reports.kit.tables import MISSING, Table
 from egmbench.reports.replay import cautions, wording
+from egmbench.reports.replay.rhythm_names import spelt_out
 from egmbench.reports.replay.rule_wording import withheld_while
 
 HEADINGS = {
@@ -125,11 +126,11 @@ def notes(devices: DeviceComparison) -> list[str]:
 
 
 def heading(mistake: Mistake, who: str) -> str:
-    episode = f"{mistake.lasted_s:.0f} s of {mistake.label}"
+    episode = f"{mistake.lasted_s:.0f} s of {spelt_out(mistake.label)}"
     return {
         "withheld": f"{episode}, missed by {who}",
         "late": f"{episode}, recognised late by {who}",
-        "inappropriate": f"{mistake.label}, wrongly interrupted by {who}",
+        "inappropriate": f"{spelt_out(mistake.label)}, wrongly interrupted by {who}",
         "untreated": f"{episode} ({mistake.cause})",
     }[mistake.kind]
 

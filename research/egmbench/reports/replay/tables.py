@@ -8,6 +8,7 @@ import pandas as pd
 from egmbench.analysis.therapies import RATE_ONLY, DeviceComparison
 from egmbench.reports.kit.tables import MISSING, Table
 from egmbench.reports.replay import cautions, wording
+from egmbench.reports.replay.rhythm_names import spelt_out
 
 _MOST_WARNINGS = 6  # under a table; the page lists all
 _COSTS = {"ops_total": "Operations a beat", "instructions_per_second": "Instructions a second"}
@@ -132,7 +133,7 @@ def causes_table(devices: DeviceComparison) -> Table:
     frame = devices.needless_by("label").rename_axis(index="Rhythm", columns=None).reset_index()
     caption = f"Needless therapies, by the label of their rhythm ({wording.stamp(devices)})."
     note = "Where a database labels only beats, the label is the commonest of the last eight."
-    return Table(caption, frame, [note])
+    return Table(caption, frame, [note], {"Rhythm": spelt_out})
 
 
 def by_cause_table(devices: DeviceComparison) -> Table:
