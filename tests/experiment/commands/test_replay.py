@@ -1,7 +1,5 @@
 """`egmbench replay` on a cohort whose counts and delays are worked out by hand."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,16 +87,16 @@ def test_the_terminal_and_the_page_answer_in_counts(done):
     assert "a needless therapy in aberrant" in page
 
 
-def test_a_page_spells_out_rhythm_codes_and_the_files_keep_them(data, tmp_path):
-    root = Path(next(each for each in data if each.startswith("dataset.root=")).partition("=")[2])
-    labels = tmp_path / "labels.csv"
-    labels.write_text((root / "labels.csv").read_text().replace("aberrant", "HGEA"))
-    eb.replay(*data, *FIXED, f"dataset.labels={labels}", output_dir=tmp_path)
-    page, words = (tmp_path / "replay.html").read_text(), "high-grade ventricular ectopic activity"
-    assert f"a needless therapy in {words} (HGEA)" in page and f">{words} (HGEA)<" in page
+def test_a_page_spells_out_rhythm_codes_and_the_files_keep_them(tmp_path_factory, out, pages):
+    folder = tmp_path_factory.mktemp("coded")
+    data, labels = write_cohort(folder), folder / "labels.csv"
+    labels.write_text(labels.read_text().replace("aberrant", "HGEA"))
+    eb.replay(*data, *FIXED, output_dir=out)
+    words = "high-grade ventricular ectopic activity (HGEA)"
+    assert f"a needless therapy in {words}" in (out / "replay.html").read_text()
+    assert f"| {words} |" in (out / "tables/replay-causes.md").read_text()
     for name in ("therapies.csv", "tables/replay-causes.csv"):
-        assert "HGEA" in (tmp_path / name).read_text()
-        assert words not in (tmp_path / name).read_text()
+        assert "HGEA" in (out / name).read_text() and words not in (out / name).read_text()
 
 
 def test_the_terminal_fits_one_screen_and_leaves_the_definitions_to_the_page(done):

@@ -3,16 +3,16 @@
 Every tachycardia but fibrillation draws its rate from one range, and every beat has the same waves
 around it. So only its own shape tells a beat of VT from a harmless one at the same rate.
 
-- `vt`: two sustained VTs and a short one (three patients in four) (15–30 s, and 2–6 s)
-- `vf`: VF at 260 to 330 beats a minute (every second patient) (15–30 s)
-- `sinus_tachycardia`: a rate that rises over 25 s and falls again (about 70%) (65–75 s)
-- `svt`: a sudden, regular SVT with the normal shape (about 70%) (15–30 s)
-- `af`: an irregular rhythm with the normal shape (about 70%) (20–35 s)
+In brackets are the patients who have each kind of episode, and how long it lasts.
+
+- `vt`: two sustained VTs and a short one (three patients in four; 15–30 s, and 2–6 s)
+- `vf`: VF at 260 to 330 beats a minute (every second patient; 15–30 s)
+- `sinus_tachycardia`: a rate that rises over 25 s and falls again (about 70%; 65–75 s)
+- `svt`: a sudden, regular SVT with the normal shape (about 70%; 15–30 s)
+- `af`: an irregular rhythm with the normal shape (about 70%; 20–35 s)
 - `aberrant_svt`: an SVT whose beats change shape, because a conduction pathway cannot keep up
-  (about 35%) (15–30 s)
-- `noise`: sharp spikes over sinus rhythm, as from a broken lead (about 35%) (4–9 s)
-
-
+  (about 35%; 15–30 s)
+- `noise`: sharp spikes over sinus rhythm, as from a broken lead (about 35%; 4–9 s)
 
 The signal is at 1000 Hz, and the shared range of rates is 155 to 200 beats a minute.
 """
