@@ -80,11 +80,10 @@ is_wanted papers || exit 0
 .venv/bin/egmbench reproduce "${svdb[@]}" output_dir="$work/papers" cache_dir="$work/cache"
 .venv/bin/egmbench reproduce "${vfdb[@]}" output_dir="$work/papers" cache_dir="$work/cache"
 keep papers papers reproduce
-cd results/reference/papers
-find . -mindepth 1 -maxdepth 1 -not -name datasets -not -name 'replication*' -exec rm -r {} +
+find results/reference/papers -mindepth 1 -maxdepth 1 -not -name datasets -not -name 'replication*' -exec rm -r {} +
 {
   echo "egmbench reproduce"
   echo "egmbench reproduce dataset=mitdb dataset.root=DATA/mitdb"
   echo "egmbench reproduce dataset=svdb dataset.root=DATA/svdb 'dataset.records=$(records_of svdb)'"
   echo "egmbench reproduce dataset=vfdb dataset.root=DATA/vfdb"
-} > command.txt
+} > results/reference/papers/command.txt
