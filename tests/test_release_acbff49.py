@@ -12,6 +12,7 @@ OFFERED = yaml.safe_load(Path(__file__).with_name("release_acbff49.yaml").read_t
 SMALL = {"dataset.patients": 2, "dataset.repeats": 3, "n_jobs": 1}
 
 
+@pytest.mark.slow
 def test_the_documented_functions_give_what_they_gave(out):
     settings = SMALL | {"output_dir": out}
     found = egmbench.compare(methods=["cwa", "lwt_roc"], **settings)

@@ -21,6 +21,7 @@ OFFERED = yaml.safe_load(Path(__file__).with_name("release_ce63857.yaml").read_t
         pytest.param("emulated_beats", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_a_program_gets_every_column_key_and_file_that_it_got(program, out):
     if program.startswith("emulated"):
         pytest.importorskip("unicorn", reason="needs the device extra")

@@ -41,6 +41,7 @@ def test_every_target_path_resolves(release):
 
 
 @pytest.mark.parametrize(("choice", "option"), entries("options"))
+@pytest.mark.slow
 def test_a_stored_config_builds_and_each_of_its_keys_can_be_set(choice, option):
     ((group, stored),) = option.items()
     assert isinstance(build(stored), resolve(stored["_target_"]))

@@ -131,6 +131,7 @@ def hostile(tmp_path_factory, drawing):
     return output, "".join(each.out + each.err for each in outcomes)
 
 
+@pytest.mark.slow
 def test_no_name_id_or_date_from_a_header_comes_out(hostile):
     output, printed = hostile
     assert pd.read_csv(output / "patients.csv").patient.nunique() == 3

@@ -44,6 +44,7 @@ def fits(plug_in, out):
     return run
 
 
+@pytest.mark.slow
 def test_a_repeat_computes_and_logs_nothing_new(fits, out):
     assert fits("methods=[mine,cwa]", command="compare") == 3
     first = tables(out)
@@ -62,6 +63,7 @@ def test_a_renamed_folder_keeps_its_work(fits, out):
     assert not out.exists()
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_computed(fits):
     assert fits() == 3
     assert fits("dataset.patients=4") == 1
@@ -70,6 +72,7 @@ def test_only_what_changed_is_computed(fits):
     assert fits("protocol=few_shot") == 3
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_module_that_the_method_imports_recomputes(fits, plug_in, out):
     fits()
     before = pd.read_csv(out / "patients.csv")
@@ -146,6 +149,7 @@ def test_configurations_share_their_front_end(out, monkeypatch):
     assert len(calls) == 3
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_computed_again(fits, out):
     fits()
     first = tables(out)

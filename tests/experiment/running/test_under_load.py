@@ -52,6 +52,7 @@ def _is_in(function, thread):
     return frame is not None
 
 
+@pytest.mark.slow
 def test_a_report_goes_on_without_a_damaged_run_and_a_repeat_mends_it(out):
     command = ("compare", *TWO, "methods=[cwa,bam]", f"output_dir={out}")
     run_cli(*command)
