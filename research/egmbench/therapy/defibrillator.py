@@ -13,8 +13,8 @@ from egmbench.therapy.settings import MINUTE_US, Therapy
 from egmbench.therapy.track import VENTRICULAR, Seen, Tracks
 from egmbench.therapy.zones import (
     VF_INTERVALS,
+    has_lasted,
     in_vf_zone,
-    latest,
     median_of_last,
     rhythm_is_fast,
     slow_again,
@@ -116,9 +116,7 @@ class Defibrillator:
         """The clock starts at the first beat that is withheld since the rhythm was last slow."""
         if self.therapy.timeout_s is None:
             return np.zeros(len(held), dtype=bool)
-        starts = held & (np.append(-1, latest(held)[:-1]) <= latest(over))
-        clock_us = np.cumsum(intervals_us)
-        return clock_us - clock_us[latest(starts)] >= round(1e6 * self.therapy.timeout_s)
+        return has_lasted(self.therapy.timeout_s, held, intervals_us, over)
 
 
 def _detected(would_treat: Bools, over: Bools) -> Iterator[tuple[int, int]]:

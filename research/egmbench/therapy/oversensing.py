@@ -10,12 +10,10 @@ import numpy as np
 from pydantic import Field
 
 from egmbench.arrays import Bools, Ints
-from egmbench.settings import Count
 from egmbench.therapy.rule import BuiltInRule
-from egmbench.therapy.rules import vote_of
-from egmbench.therapy.settings import Therapy
+from egmbench.therapy.rules import ShapeVote
 from egmbench.therapy.track import SECOND, VENTRICULAR, Seen, microseconds
-from egmbench.therapy.zones import latest, rhythm_is_fast, slow_again, sum_of_last
+from egmbench.therapy.zones import has_lasted, latest, rhythm_is_fast, slow_again, sum_of_last
 
 SILENCE_US = 1_500_000  # a second lead's last normal beat counts for so long
 FAST_TO_WATCH = 2  # of the intervals that the rate is judged on; one may be a premature beat
@@ -26,22 +24,13 @@ ALTERNATING_BEATS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class SecondShape(BuiltInRule):
+class SecondShape(ShapeVote):
     """Withholds while `matches_needed` of the second lead's last `matches_of` beats look normal.
 
     It stands aside without that lead, and 1.5 s after its last normal beat.
     """
 
-    matches_needed: Count | None = None
-    matches_of: Count | None = None
-
     reads_shapes = (SECOND,)
-
-    def vote(self, therapy: Therapy) -> tuple[int, int]:
-        return vote_of("matches", self.matches_needed, self.matches_of, therapy)
-
-    def check(self, therapy: Therapy) -> None:
-        self.vote(therapy)
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
         needed, of = self.vote(seen.therapy)
@@ -84,9 +73,7 @@ class AgainstOversensing(BuiltInRule):
     def _is_over(self, seen: Seen) -> Bools:
         intervals_us = seen.intervals_us
         fast, over = (each(intervals_us, seen.therapy) for each in (rhythm_is_fast, slow_again))
-        starts = fast & (np.append(-1, latest(fast)[:-1]) <= latest(over))
-        clock_us = np.cumsum(intervals_us)
-        return clock_us - clock_us[latest(starts)] >= round(1e6 * self.longest_s)
+        return has_lasted(self.longest_s, fast, intervals_us, over)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,19 +31,24 @@ class NeverWithhold(BuiltInRule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NormalShape(BuiltInRule):
-    """Withholds while `matches_needed` of the last `matches_of` beats are called normal."""
+class ShapeVote(BuiltInRule):
+    """A rule that counts how many of a lead's last beats are called normal."""
 
     matches_needed: Count | None = None
     matches_of: Count | None = None
-
-    reads_shapes = (VENTRICULAR,)
 
     def vote(self, therapy: Therapy) -> tuple[int, int]:
         return vote_of("matches", self.matches_needed, self.matches_of, therapy)
 
     def check(self, therapy: Therapy) -> None:
         self.vote(therapy)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NormalShape(ShapeVote):
+    """Withholds while `matches_needed` of the last `matches_of` beats are called normal."""
+
+    reads_shapes = (VENTRICULAR,)
 
     def withholds(self, seen: Seen, asked: Bools) -> Bools:
         needed, of = self.vote(seen.therapy)

@@ -36,6 +36,13 @@ def slow_again(intervals_us: Ints, therapy: Therapy) -> Bools:
     return sum_of_last(intervals_us >= therapy.vt_interval_us, SLOW_TO_END) == SLOW_TO_END
 
 
+def has_lasted(seconds: float, happened: Bools, intervals_us: Ints, over: Bools) -> Bools:
+    """At each beat, whether so long has passed since it first `happened` in this fast rhythm."""
+    starts = happened & (np.append(-1, latest(happened)[:-1]) <= latest(over))
+    clock_us = np.cumsum(intervals_us)
+    return clock_us - clock_us[latest(starts)] >= round(1e6 * seconds)
+
+
 def median_of_last(intervals_us: Ints, at: Ints, count: int = VF_INTERVALS) -> Floats:
     """For each beat in `at`, of the last `count` intervals, or of all if there are fewer."""
     rows = at[:, None] - np.arange(count)

@@ -100,7 +100,7 @@ class RuleCode:
     def _on_second_lead(self, needed: int, of: int, slower_than_us: float) -> str:
         if SECOND not in self.further:
             return "0"
-        shortest = _at_least(slower_than_us, self.ticks_hz)
+        shortest = samples_at_least(slower_than_us, self.ticks_hz)
         number = self._added("second", SECOND, of=of, shortest=shortest)
         silence = math.floor(round(oversensing.SILENCE_US * self.ticks_hz / 1e6, 6))
         waited = f"TICKS * chain.now - counters.last_{number}"
@@ -116,18 +116,19 @@ class RuleCode:
             number = self._added(
                 "marching",
                 of=oversensing.MARCHING_OF,
-                shortest=_at_least(therapy.vt_interval_us, self.rate_hz),
+                shortest=samples_at_least(therapy.vt_interval_us, self.rate_hz),
                 eighths=oversensing.IN_STEP_EIGHTHS,
             )
             doubts = f"marching_{number}()"
         else:
             of = oversensing.ALTERNATING_BEATS
-            shortest = _at_least(therapy.vf_interval_us, self.rate_hz)
+            shortest = samples_at_least(therapy.vf_interval_us, self.rate_hz)
             number = self._added("alternation", of=of, shortest=shortest)
             doubts = f"counters.in_turn_{number} >= {of - 1}"
         if all(each["kind"] != "clock" for each in self.parts):
             self._added("clock")
-        return f"counters.fast_for < {_at_least(1e6 * rule.longest_s, self.rate_hz)} && {doubts}"
+        longest = samples_at_least(1e6 * rule.longest_s, self.rate_hz)
+        return f"counters.fast_for < {longest} && {doubts}"
 
     def _branching(self, rule: two_chambers.RateBranch) -> str:
         margin = Fraction(rule.margin_bpm).limit_denominator(10)
@@ -151,5 +152,5 @@ class RuleCode:
         return f"{faster} || {within(Branch.ONE_TO_ONE, rule.when_one_to_one)}"
 
 
-def _at_least(time_us: float, rate_hz: float) -> int:
+def samples_at_least(time_us: float, rate_hz: float) -> int:
     return math.ceil(round(time_us * rate_hz / 1e6, 6))

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
-from egmbench.evaluation.episodes.rule_code import RuleCode
+from egmbench.evaluation.episodes.rule_code import RuleCode, samples_at_least
 from egmbench.methods.c.chain import Chain
 from egmbench.methods.c.code import render
 from egmbench.methods.c.detection import ring_length
@@ -87,7 +87,7 @@ class ChannelUnit:
         if not isinstance(policy := self.policy, RenewedTemplate):
             return {}
         resting, fastest = (
-            _longest_under(2 * MINUTE_US / bpm, rate_hz) + 1
+            samples_at_least(2 * MINUTE_US / bpm, rate_hz)
             for bpm in (policy.resting_bpm, policy.fastest_bpm)
         )
         pairs = {"shortest_resting_pair": resting, "shortest_pair": fastest}
@@ -192,7 +192,7 @@ class DeviceUnit:
             "rule": rule,
             "timeout": None
             if (most_s := therapy.timeout_s) is None
-            else _longest_under(1e6 * most_s, rate_hz) + 1,
+            else samples_at_least(1e6 * most_s, rate_hz),
             "two_leads": two_leads,
             "parameters": "int16_t sample, int16_t sense" if two_leads else "int16_t sample",
             "step_codes": Step,
@@ -217,4 +217,4 @@ class DeviceUnit:
 
 
 def _longest_under(time_us: float, rate_hz: float) -> int:
-    return math.ceil(round(time_us * rate_hz / 1e6, 6)) - 1
+    return samples_at_least(time_us, rate_hz) - 1

@@ -113,6 +113,6 @@ def further_beats(logs: Iterable[DeviceLog], recording: Recording) -> dict[str, 
     return {
         role: channel.times_s
         for log in logs
-        for role, channel in getattr(log, "channels", {}).items()
+        for role, channel in log.channels.items()
         if role in recording.leads
     }
