@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from egmbench.evaluation.episodes.score import Score
+from egmbench.evaluation.episodes.tradeoff import tradeoff_rows
 from egmbench.evaluation.episodes.truth import Truth
 from egmbench.evaluation.mistakes import mistakes_in
 from egmbench.recordings.labelling import Labelling
 from egmbench.recordings.recording import Recording, Span
 from egmbench.therapy.defibrillator import Defibrillator
+from egmbench.therapy.oversensing import AlternatingWaves
 from egmbench.therapy.rules import NeverWithhold, NormalShape
 from egmbench.therapy.settings import Therapy
 from egmbench.therapy.track import VENTRICULAR, Track
@@ -128,3 +130,12 @@ def test_a_needless_therapy_has_one_of_four_causes():
     assert cause("SVT", 0.33, template_from=90) == "no template"
     assert cause("SVT", 0.33, template_from=90, rule=NeverWithhold()) == "rule"
     assert cause("SVT", 0.33) == "rule"
+
+
+def test_the_tradeoff_finds_what_a_rule_does_only_between_its_outermost_thresholds():
+    score = scored([REST, ("SVT", 0.3, 40, False), REST], AlternatingWaves())
+    track = score.tracks[VENTRICULAR]
+    in_turn = np.resize([-0.5, 0.5], len(track.times_s))
+    score = replace(score, tracks={VENTRICULAR: track.with_calls(in_turn, track.called_normal)})
+    rows = tradeoff_rows(score, np.linspace(-1.1, 1.1, 12) + 0.01)
+    assert [row["inappropriate"] for row in rows] == [1] * 3 + [0] * 5 + [1] * 4

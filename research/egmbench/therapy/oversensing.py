@@ -101,6 +101,7 @@ class MarchingBeats(AgainstOversensing):
     """
 
     reads_shapes = (VENTRICULAR,)
+    monotone = False
 
     def doubts_the_rate(self, seen: Seen) -> Bools:
         clock_us, now = np.cumsum(seen.intervals_us), np.arange(len(seen.times_s))
@@ -130,6 +131,7 @@ class AlternatingWaves(AgainstOversensing):
     """
 
     reads_shapes = (VENTRICULAR,)
+    monotone = False
 
     def doubts_the_rate(self, seen: Seen) -> Bools:
         normal, pairs_us = seen.called_normal, sum_of_last(seen.intervals_us, 2)

@@ -50,10 +50,12 @@ class BuiltInRule(Rule):
     """One of ours. It answers for all beats at once, which keeps a sweep quick, and it has C.
 
     It names the further channels whose beats it reads, and every channel whose calls it reads.
+    It is `monotone` if one more ventricular beat that is called normal can never make it treat.
     """
 
     reads_beats: ClassVar[tuple[str, ...]] = ()
     reads_shapes: ClassVar[tuple[str, ...]] = ()
+    monotone: ClassVar[bool] = True
 
     def check(self, therapy: Therapy) -> None:
         """Raises ConfigError if it could never withhold."""
